@@ -1,0 +1,1 @@
+"""The MATLAB scripts that ship with the product."""

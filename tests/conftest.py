@@ -1,0 +1,87 @@
+import io
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+
+from zbuslab.cli import main
+
+settings.register_profile("quick", max_examples=60, deadline=None, derandomize=True, database=None)
+settings.register_profile("long", max_examples=20_000, deadline=None, database=None)
+settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+def missing(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def program(name):
+    return shutil.which(name) or missing(f"{name} is not installed")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = Path(os.environ.get("ZBUSLAB_SHARED", "/nonexistent"))
+    if not (folder / "lab" / "listing.m").exists():
+        missing("ZBUSLAB_SHARED does not name the folder of course material, which the project may not ship")
+    return folder.resolve()
+
+
+@pytest.fixture(scope="session")
+def dialogues(shared):
+    return json.loads((shared / "lab" / "dialogues.json").read_text())
+
+
+@pytest.fixture(scope="session")
+def octave():
+    """Runs code in a plain Octave, apart from the harness, and returns what it printed."""
+    executable = program("octave-cli")
+
+    def run(code, cwd=None, answers=""):
+        command = [executable, "--norc", "--quiet", "--no-history", "--eval", code]
+        return subprocess.run(command, input=answers, cwd=cwd, capture_output=True, text=True, timeout=400)
+
+    return run
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, stdin=""):
+        data = stdin if isinstance(stdin, bytes) else stdin.encode()
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(data)))
+        status = main([str(argument) for argument in arguments])
+        out, err = capsys.readouterr()
+        return SimpleNamespace(status=status, out=out, err=err, json=lambda: json.loads(out))
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def browser():
+    from playwright.sync_api import sync_playwright
+
+    executable = os.environ.get("CHROMIUM") or program("chromium")
+    with sync_playwright() as driver:
+        chromium = driver.chromium.launch(executable_path=executable, args=["--disable-gpu", "--disable-quic"])
+        yield chromium
+        chromium.close()
+
+
+@pytest.fixture
+def page(browser):
+    """A page that fails the test on a script error, a dialog, or a request to anything but a file."""
+    page, trouble = browser.new_page(), []
+    page.on("pageerror", trouble.append)
+    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: request.url.startswith(("file:", "data:")) or trouble.append(request.url))
+    yield page
+    page.close()
+    assert not trouble

@@ -1,0 +1,154 @@
+"""A bus matrix that knows its labels."""
+
+from __future__ import annotations
+
+import cmath
+from collections.abc import Iterable, Sequence
+from typing import Any, Literal
+
+import numpy as np
+
+from zbuslab import inversion, modification
+from zbuslab.admittance import admittance_matrix
+from zbuslab.building import kron
+from zbuslab.errors import ZbusError, listed
+from zbuslab.files import PathLike
+from zbuslab.network import Array, Branch, Bus, Network, label, row_of
+
+
+class BusMatrix:
+    """An immutable Z-bus or Y-bus. `Z[2, 4]` goes by bus label, and `np.asarray(Z)` is the plain array."""
+
+    def __init__(
+        self,
+        buses: Iterable[Bus],
+        values: Any,
+        kind: Literal["Z", "Y"] = "Z",
+        reference: Bus = 0,
+        network: Network | None = None,
+    ) -> None:
+        self._rows = {bus: row for row, bus in enumerate(buses)}
+        self._values = values if hasattr(values, "toarray") else np.asarray(values, complex).view()
+        if self._values.shape != self.shape:
+            raise ZbusError(f"{len(self)} different buses need a {len(self)} x {len(self)} matrix.")
+        if isinstance(self._values, np.ndarray):
+            self._values.flags.writeable = False
+        self.kind, self.reference, self._network = kind, reference, network
+
+    @classmethod
+    def _of(cls, net: Network, values: Any, kind: Literal["Z", "Y"] = "Z") -> BusMatrix:
+        return cls(net.buses, values, kind, net.reference, net)
+
+    @property
+    def buses(self) -> tuple[Bus, ...]:
+        """The labels, in row order."""
+        return tuple(self._rows)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self), len(self)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        if isinstance(self._values, np.ndarray):
+            return np.array(self._values, dtype) if copy else np.asarray(self._values, dtype)
+        inversion.require_memory(len(self))
+        return np.asarray(self._values.toarray(), dtype)
+
+    def sparse(self) -> Any:
+        """A copy as a SciPy sparse array."""
+        from scipy.sparse import csc_array
+
+        return csc_array(self._values, copy=True)
+
+    def __getitem__(self, buses: tuple[Bus, Bus]) -> complex:
+        if not isinstance(buses, tuple) or len(buses) != 2 or any(isinstance(bus, slice) for bus in buses):
+            raise ZbusError("index by two bus labels, as in Z[2, 4]. For rows and slices, use np.asarray(Z).")
+        return complex(self._values[self._row(buses[0]), self._row(buses[1])])
+
+    def __matmul__(self, other: Any) -> Array:
+        return np.asarray(self._values @ np.asarray(other))
+
+    def _row(self, bus: Bus) -> int:
+        return row_of(bus, self._rows, self.reference)
+
+    def thevenin(self, bus: Bus, other: Bus | None = None) -> complex:
+        """The impedance seen at a bus, Zkk, or between two, Zjj + Zkk - Zjk - Zkj."""
+        if self.kind != "Z":
+            raise ZbusError("a Thevenin impedance comes from the Z-bus. Use zl.zbus(net).thevenin(...).")
+        if other is None or label(other) == self.reference:
+            return self[bus, bus]
+        if label(bus) == self.reference:
+            return self[other, other]
+        z = self[bus, bus] + self[other, other] - self[bus, other] - self[other, bus]
+        if not cmath.isfinite(z):
+            raise ZbusError(f"bus {bus} or {other} is open in this sequence, so the matrix does not hold that value.")
+        return z
+
+    def add(self, from_bus: Bus, to_bus: Bus, z: complex, **more: float) -> BusMatrix:
+        """The matrix with one more branch, in O(n^2). `more` is `b`, `tap` or `shift`, as in `Branch`."""
+        if unknown := more.keys() - {"b", "tap", "shift"}:
+            raise ZbusError(f"a branch has no {listed(unknown)}. It takes b, tap and shift.")
+        return self._edited(None, Branch(from_bus, to_bus, z, **more))  # type: ignore[arg-type]
+
+    def remove(self, from_bus: Bus, to_bus: Bus, z: complex | None = None) -> BusMatrix:
+        """The matrix without a branch, in O(n^2). `z` picks one of several parallel branches."""
+        return self._edited(modification.find(self._source(), from_bus, to_bus, z), None)
+
+    def change(self, from_bus: Bus, to_bus: Bus, old: complex, new: complex) -> BusMatrix:
+        """The matrix with one branch's impedance changed, in O(n^2)."""
+        position = modification.find(self._source(), from_bus, to_bus, old)
+        was = self._source().branches[position]
+        return self._edited(position, Branch(*was.ends, new, was.b, was.tap, was.shift, was.name))
+
+    def _source(self) -> Network:
+        if self._network is None:
+            raise ZbusError("this matrix has no list of branches. Change the one from zl.zbus(net) or zl.ybus(net).")
+        return self._network
+
+    def _edited(self, position: int | None, branch: Branch | None) -> BusMatrix:
+        before = self._source()
+        after = modification.edited(before, position, branch)
+        if self.kind == "Y":
+            return self._of(after, admittance_matrix(after), "Y")
+        return self._of(after, modification.updated(self._values, before, after, position, branch))
+
+    def reduce(self, keep: Sequence[Bus]) -> BusMatrix:
+        """The equivalent seen from these buses: a Kron reduction of Y, which for Z is just their rows and columns."""
+        rows = sorted({self._row(bus) for bus in keep})
+        if not rows:
+            raise ZbusError("name at least one bus to keep.")
+        buses = self.buses
+        if self.kind == "Z":
+            values = self._values[np.ix_(rows, rows)]
+        else:
+            order = np.concatenate([rows, np.setdiff1d(np.arange(len(self)), rows)])
+            values = np.asarray(self)[np.ix_(order, order)]
+            if len(rows) < len(self) and np.linalg.cond(values[len(rows) :, len(rows) :], 1).real > 1e13:
+                raise ZbusError("the buses to eliminate are resonant, or cut off from the rest. Keep one of them.")
+            kron(values, len(rows))
+            values = values[: len(rows), : len(rows)].copy()
+        return BusMatrix([buses[row] for row in rows], values, self.kind, self.reference)
+
+    def save(self, path: PathLike) -> None:
+        """Write the matrix in the format of the suffix: .txt, .csv, .xlsx, .json, .tex, .html, .md or .mat."""
+        from zbuslab.render import matrix_document, save
+
+        save(matrix_document(self), path)
+
+    def __repr__(self) -> str:
+        from zbuslab.render import matrix_document, text
+
+        return text.render(matrix_document(self)).rstrip()
+
+    def _repr_html_(self) -> str:
+        from zbuslab.render import html, matrix_document
+
+        return html.fragment(matrix_document(self))
+
+    def _repr_latex_(self) -> str:
+        from zbuslab.render import latex, matrix_document
+
+        return latex.fragment(matrix_document(self))

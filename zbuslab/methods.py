@@ -1,0 +1,150 @@
+"""The public ways to a bus matrix."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from zbuslab import inversion
+from zbuslab.admittance import admittance_matrix, coupled_groups
+from zbuslab.building import Builder, Weights, incidence
+from zbuslab.errors import ZbusError, listed, quoted, warn
+from zbuslab.matrix import BusMatrix
+from zbuslab.network import Array, Branch, Bus, Network, as_network, without_charging
+from zbuslab.progress import track
+from zbuslab.solver import Solver
+from zbuslab.topology import build_order
+
+METHODS = ("auto", "building", "inverse", "injection")
+LOOPS_AT_ONCE = 48  # when no step is shown, one Kron reduction removes this many temporary nodes
+
+
+def ybus(net: Network) -> BusMatrix:
+    """The bus admittance matrix, stored sparse."""
+    return BusMatrix._of(as_network(net), admittance_matrix(net), "Y")
+
+
+def zbus(net: Network, method: str = "auto") -> BusMatrix:
+    """The bus impedance matrix. `method` is "auto", "building", "inverse" (sparse factors) or "injection"."""
+    if method not in METHODS:
+        raise ZbusError(f"there is no method {quoted(method)}. The methods are {listed(METHODS)}.")
+    inversion.require_memory(len(as_network(net).buses))
+    solver = Solver(net, small=0) if method == "inverse" else Solver(net)
+    if method == "injection":
+        return BusMatrix._of(net, inversion.columns(solver, range(len(net.buses))))
+    if method == "building":
+        if (z := _built(net)) is not None and solver.agrees(z):
+            return BusMatrix._of(net, z)
+        # Cancellation cost the building algorithm its digits; the checked solve still has them.
+    return BusMatrix._of(net, inversion.inverse(solver))
+
+
+def zbus_diagonal(net: Network) -> Array:
+    """The driving-point impedances in the order of `net.buses`, without forming the matrix."""
+    return inversion.diagonal(Solver(net))
+
+
+def zbus_columns(net: Network, buses: Iterable[Bus]) -> Array:
+    """The columns of these buses, with rows in the order of `net.buses`, without forming the matrix."""
+    if not np.iterable(buses) or isinstance(buses, str):
+        raise ZbusError("give the buses as a list, as in zbus_columns(net, [3, 7]).")
+    rows = [as_network(net).index(bus) for bus in buses]
+    return inversion.columns(Solver(net), rows)
+
+
+@dataclass(frozen=True, repr=False)
+class Step:
+    """One branch built in. `augmented` is the bordered matrix before Kron reduction, and None in cases 1 and 2."""
+
+    number: int
+    branch: Branch
+    case: int
+    augmented: BusMatrix | None
+    matrix: BusMatrix
+    new_bus: Bus | None = None
+    coupled: bool = False  # to a branch built earlier
+    waited: bool = False  # its pivot vanished where it was written
+
+    def __repr__(self) -> str:
+        from zbuslab.render import text, worked
+
+        return text.render(worked.step_document(self)).rstrip()
+
+    def _repr_html_(self) -> str:
+        from zbuslab.render import html, worked
+
+        return html.fragment(worked.step_document(self))
+
+
+class _Plan:
+    """The series elements of a network in an order that can be built, and the weights of each when its turn comes."""
+
+    def __init__(self, net: Network) -> None:
+        self.elements = without_charging(net)
+        self.queue = deque(build_order([element.ends for element in self.elements], net.reference))
+        self.groups = {k: pair for pair in coupled_groups(net) for k in pair[0]}
+        self.built: set[int] = set()
+
+    def terms(self, position: int) -> tuple[Weights, complex]:
+        if position not in self.groups:
+            return incidence(self.elements[position])
+        group, primitive = self.groups[position]
+        order = [i for i, k in enumerate(group) if k in self.built] + [group.index(position)]
+        earlier = [self.elements[group[i]] for i in order[:-1]]
+        return incidence(self.elements[position], earlier, primitive[np.ix_(order, order)])
+
+
+def _built(net: Network) -> Array | None:
+    plan, builder = _Plan(net), Builder(net.reference, len(net.buses) + LOOPS_AT_ONCE)
+    batch = 1 if len(net.buses) < 50 else LOOPS_AT_ONCE
+    for position in track(plan.queue, "Building"):
+        builder.add(plan.elements[position], *plan.terms(position))
+        plan.built.add(position)
+        if len(builder.loops) >= batch and not builder.reduce() and len(builder.loops) > 4 * LOOPS_AT_ONCE:
+            return None
+    return builder.ordered(net.buses) if builder.reduce(force=True) else None
+
+
+def steps(net: Network) -> Iterator[Step]:
+    """The building algorithm, lazily, a branch at a time. Line charging comes last, as shunts.
+
+    A branch between two new buses waits for one of them. One whose pivot vanishes goes to the end of the queue; if it
+    vanishes there too, its temporary node stays in the matrix until the next branch lets both be reduced.
+    """
+    inversion.require_memory(len(as_network(net).buses))
+    return _steps(net, Solver(net))
+
+
+def _steps(net: Network, solver: Solver) -> Iterator[Step]:
+    plan, builder = _Plan(net), Builder(net.reference, len(net.buses) + 1)
+    waited: set[int] = set()
+
+    def snapshot() -> BusMatrix:
+        buses = [bus for bus in net.buses if bus in builder.rows]
+        names = list(buses)
+        for name in builder.loops:
+            while name in names:
+                name += "'"
+            names.append(name)
+        whole = net if not plan.queue and not builder.loops else None
+        return BusMatrix(names, builder.ordered(buses), "Z", net.reference, whole)
+
+    while plan.queue:
+        position = plan.queue.popleft()
+        branch, (weights, zb) = plan.elements[position], plan.terms(position)
+        new = next((bus for bus in branch.ends if bus != net.reference and bus not in builder.rows), None)
+        case = builder.add(branch, weights, zb)
+        augmented = snapshot() if case > 2 else None
+        reduced = builder.reduce(force=not plan.queue)
+        if not reduced and case > 2 and plan.queue and position not in waited:
+            builder.loops.pop()
+            waited.add(position)
+            plan.queue.append(position)
+            continue
+        plan.built.add(position)
+        matrix = snapshot()
+        if not plan.queue and not (reduced and solver.agrees(np.asarray(matrix))):
+            warn("rounding cost the building algorithm digits, so the last step shows the matrix of a pivoted solve.")
+            matrix = BusMatrix._of(net, inversion.inverse(solver))
+        yield Step(len(plan.built), branch, case, augmented, matrix, new, zb != branch.z, position in waited)

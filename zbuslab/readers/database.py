@@ -1,0 +1,150 @@
+"""The five-file database: buses, machines, lines, transformers and loads, already on one per-unit base."""
+
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from zbuslab.errors import ZbusError, quoted, raise_all
+from zbuslab.files import PathLike, read_text
+from zbuslab.network import Branch, Bus, Network, label
+from zbuslab.numbers import to_complex, to_real
+from zbuslab.readers import jsonfile
+from zbuslab.sequence import SequenceNetworks
+from zbuslab.topology import build_order
+
+FILES = ("busdata.json", "generatordata.json", "linedata.json", "transformerdata.json", "loaddata.json")
+BASE_MVA = 100.0  # the files state none
+_WINDINGS = {"yg": "Yg", "yn": "Yg", "y": "Y", "d": "D", "delta": "D"}
+
+
+def folder_of(path: PathLike) -> Path | None:
+    """The database that a path names: a folder, or its busdata.json."""
+    if os.path.isdir(path):
+        return Path(path)
+    return Path(path).parent if Path(path).name.lower() == FILES[0] else None
+
+
+class _Record:
+    """One device. A bad field is noted and gives a harmless value, so that the rest is still checked."""
+
+    def __init__(self, file: str, name: str, fields: dict[str, Any], problems: list[str], buses: dict[Bus, float]):
+        self.name, self.fields, self.problems, self.buses = f"{file[:-9]} {name}", fields, problems, buses
+        self.place = f"{file}, {quoted(name)}"
+        self.sound = True
+
+    def fail(self, field: str, why: object) -> None:
+        self.problems.append(f"{self.place}, {field}: {why}")
+        self.sound = False
+
+    def get(self, field: str, convert: Any = to_real, default: Any = None) -> Any:
+        value = self.fields.get(field)
+        try:
+            if value is not None and str(value).strip() not in ("", "-"):
+                return convert(value)
+            if default is None:
+                raise ZbusError("it is missing. Add it.")
+            return default
+        except ZbusError as error:
+            self.fail(field, error)
+            return 0
+
+    def z(self, r: str, x: str, required: bool = False) -> complex:
+        reactance = self.get(x, to_complex, None if required else 0)
+        return complex(self.get(r, default=0.0), reactance.real + reactance.imag)  # "0.08" or "0.08i"
+
+    def bus(self, field: str) -> Bus:
+        def known(value: Any) -> Bus:
+            if label(value) not in self.buses:
+                raise ZbusError(f"bus {value} is not in {FILES[0]}. Add it there, or correct the number.")
+            return label(value)
+
+        return self.get(field, known)  # type: ignore[no-any-return]
+
+    def winding(self, field: str) -> str:
+        def known(value: Any) -> str:
+            if str(value).strip().lower() not in _WINDINGS:
+                raise ZbusError(f"{quoted(value)} is not a connection. Write Yg, Y or D.")
+            return _WINDINGS[str(value).strip().lower()]
+
+        return str(self.get(field, known))
+
+    def join(self, branches: list[Branch], a: Bus, b: Bus, z: complex) -> None:
+        try:
+            branches += [Branch(a, b, z, name=self.name)] if self.sound else []
+        except ZbusError as error:
+            self.fail("buses and impedance", error)
+
+
+def read(folder: Path) -> SequenceNetworks:
+    present = {path.name.lower(): path for path in folder.iterdir()}
+    problems: list[str] = []
+    kv: dict[Bus, float] = {}
+
+    def records(file: str) -> Iterator[_Record]:
+        try:
+            if file not in present:
+                raise ZbusError("it is missing. A database has all five files; write {} in one with no devices.")
+            text = read_text(present[file])
+            document = (jsonfile.parse(text) if text.strip() else {}) or {}
+            if not isinstance(document, dict) or not all(isinstance(fields, dict) for fields in document.values()):
+                raise ZbusError('it must hold named records. Write it like {"g1": {"bus": 1, ...}}.')
+        except ZbusError as error:
+            problems.append(f"{file}: {error}")
+            return
+        yield from (_Record(file, name, fields, problems, kv) for name, fields in document.items())
+
+    for record in records(FILES[0]):
+        if ((bus := record.get("N", label)) in kv or bus == 0) and record.sound:
+            record.fail("N", f"bus {bus} is repeated, or is the reference. Give each bus its own number from 1.")
+        kv[bus] = record.get("V", default=0.0)
+    raise_all(problems)
+    positive: list[Branch] = []
+    zero: list[Branch] = []
+    leads: list[tuple[Bus, Bus, float]] = []  # how far the first bus leads the second
+
+    def shunt(record: _Record, connection: str, z1: complex, z0: complex) -> None:
+        bus, grounded, zn = record.bus("bus"), record.winding(connection) == "Yg", record.z("Rn", "Xn")
+        record.join(positive, 0, bus, z1)
+        if grounded:
+            record.join(zero, 0, bus, z0 + 3 * zn)
+
+    for record in records(FILES[1]):
+        z, zm = record.z("sub_tr_R", "sub_tr_X", required=True), 1j * record.get("sub_tr_M", default=0.0)
+        shunt(record, "winding", z + zm, z - 2 * zm)
+    for record in records(FILES[2]):
+        a, b, zaa = record.bus("bus1"), record.bus("bus2"), record.z("Raa", "Xaa", required=True)
+        zab, zan, znn = (record.z("R" + pair, "X" + pair) for pair in ("ab", "an", "nn"))
+        record.join(positive, a, b, zaa - zab)
+        record.join(zero, a, b, zaa + 2 * zab + 3 * znn - 6 * zan)
+        leads.append((a, b, 0))
+    for record in records(FILES[3]):
+        sides = ("primary", "secondary")
+        (a, b), z = (record.bus(f"{side}_bus") for side in sides), record.z("R1", "X1", required=True)
+        windings = [record.winding(f"{side}_winding") for side in sides]
+        neutrals = [record.get(f"{side}_zn", to_complex, 0) for side in sides]
+        record.join(positive, a, b, z)
+        if "Yg" in windings and "Y" not in windings:  # a delta closes the path to the reference on its own side
+            ends = [bus if winding == "Yg" else 0 for bus, winding in zip((a, b), windings, strict=True)]
+            record.join(zero, ends[0], ends[1], z + 3 * sum(n for n, end in zip(neutrals, ends, strict=True) if end))
+        high, low = (record.get(f"{side}_kv", default=kv.get(bus, 0)) for side, bus in zip(sides, (a, b), strict=True))
+        leads.append((a, b, (30 if high >= low else -30) * (windings.count("D") == 1)))
+    for record in records(FILES[4]):
+        z = record.z("R", "X", required="R" not in record.fields)
+        shunt(record, "connection", z, z)  # per-phase equivalents, so a delta is not divided by 3
+    raise_all(problems)
+    net = Network(positive, buses=kv, base_mva=BASE_MVA, base_kv={bus: volts for bus, volts in kv.items() if volts})
+    return SequenceNetworks(net, zero=Network(zero, buses=kv), angles=_angles(net, leads))
+
+
+def _angles(net: Network, leads: list[tuple[Bus, Bus, float]]) -> dict[Bus, float] | None:
+    angles: dict[Bus, float] = {}
+    for start in net.buses:
+        if start not in angles:
+            angles[start] = 0
+            for a, b, lead in (leads[k] for k in build_order([lead[:2] for lead in leads], start)):
+                if a not in angles:
+                    angles[a] = angles[b] + lead
+                if angles.setdefault(b, angles[a] - lead) != angles[a] - lead:
+                    return None
+    return angles

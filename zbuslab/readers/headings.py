@@ -1,0 +1,97 @@
+"""What each column of a branch table means, from its heading or, with no header, from its position."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from zbuslab.errors import ZbusError, listed, quoted
+
+_NAMES = {
+    "from": "from f fb sb start starting sending send source i nl a 1 origin fr",
+    "to": "to t tb eb rb end ending receiving receive target j nr b 2 destination",
+    "r": "r r1 resistance res brr",
+    "x": "x x1 xl reactance brx",
+    "z": "z z1 zb impedance rjx rix",
+    "b": "b bc brb charging susceptance totalcharging chargingsusceptance chargingb totalb btotal",
+    "b/2": "b2 12b halfb bhalf halfcharging y2 bc2 halfchargingsusceptance halfchargingadmittance",
+    "tap": "tap taps ratio tapratio offnominalratio offnominaltap offnominalturnsratio turnsratio tapsetting",
+    "shift": "shift angle phaseshift shiftangle",
+    "status": "status inservice brstatus",
+    "coupled": "coupled coupledwith coupledto mutualwith",
+    "zm": "zm mutualimpedance",
+    "xm": "xm mutualreactance",
+    "number": "number no n id element elem sno slno srno serial serialno # index k",
+    "skip": "skip name nameofthe description comment comments note notes remarks case type code ratea rateb ratec "
+    "rating angmin angmax circuit ckt",
+}
+_ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
+_ENDS_ONLY = {"1", "2", "a", "b"}  # "Bus 1", "Node A"
+_FILLER = r"\b(line|branch|series|positive|sequence|value|in|pu|p u|per unit|ohms?|deg|degrees?|percent|num|nos?)\b"
+
+
+def role_of(heading: object) -> str | None:
+    words = unicodedata.normalize("NFKC", str(heading)).replace("\u2044", "/")
+    words = re.sub(r"[(\[].*?[)\]]", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", words[:200])).lower()
+    words = re.sub(r"[\W_]+", " ", words.replace("ω", " ")).strip() or words.strip()
+    if words in ("line", "branch", "line no", "branch no", "no", "sl no", "s no", "sr no", "line number", "branch id"):
+        return "number"
+    name = re.sub(_FILLER, "", words).replace(" ", "")
+    end = re.sub(r"(?<=.)(id|number|name)$", "", re.sub(r"bus|node|(?<=ing)end", "", name))
+    if end != name and _ROLES.get(end) in ("from", "to"):
+        return _ROLES[end]
+    if name == "b":
+        return "b"
+    name = name if name in _ROLES else re.sub(r"(pu|ohms?|number|id)$", "", name)
+    return None if name in _ENDS_ONLY else _ROLES.get(name)
+
+
+def complete(roles: Sequence[str | None]) -> bool:
+    return "from" in roles and "to" in roles and bool({"r", "x", "z"} & set(roles))
+
+
+def named(columns: str) -> list[str | None]:
+    """The roles in a --columns option."""
+    words = [word.strip() for word in re.split(r"," if "," in columns else r"\s+", columns.strip())]
+    roles = ["skip" if word in ("", "-") else role_of(word) for word in words]
+    if None in roles or not complete(roles):
+        raise ZbusError(
+            f"--columns {quoted(columns)} must name from, to and an impedance, as in from,to,r,x. "
+            f"The names are {listed(_NAMES, 20)}."
+        )
+    return roles
+
+
+def by_position(columns: Sequence[Sequence[complex | None]]) -> list[str | None]:
+    """Roles for a table with no header, given each column's numbers (None for a name or an empty cell)."""
+
+    def whole(k: int) -> bool:
+        return all(x is None or (not x.imag and x.real.is_integer()) for x in columns[k])
+
+    def has_j(k: int) -> bool:
+        return any(x is not None and x.imag for x in columns[k])
+
+    def ambiguous(*readings: str) -> ZbusError:
+        return ZbusError(
+            f"with no header, its {width} columns could be {' or '.join(readings)}. "
+            f"Add a header, or say which with --columns {readings[0]}."
+        )
+
+    width = len(columns)
+    if width < 3:
+        raise ZbusError("a branch needs two buses and an impedance. Give at least three columns, such as from,to,r,x.")
+    numbered = width > 3 and list(columns[0]) == list(range(1, len(columns[0]) + 1)) and whole(2)
+    if numbered and width == 4 and not has_j(3):
+        # 1 0 0 0.2 / 2 1 0 0.4 is a chain with no resistance; as numbered branches it would be all shunts.
+        if any(columns[2]) and all(a != b for a, b in zip(columns[1], columns[2], strict=True)):
+            raise ambiguous("from,to,r,x", "number,from,to,z")
+        numbered = False
+    first = int(numbered)
+    if numbered and width > 4 and not any(columns[2]) and not has_j(3):
+        raise ambiguous("from,to,r,x,b" + ",skip" * (width - 5), "number,from,to,r,x" + ",skip" * (width - 5))
+    roles = ["number"] * first + ["from", "to"] + (["z"] if has_j(first + 2) or width == first + 3 else ["r", "x"])
+    rest = columns[len(roles) :]
+    harmless = [not any(column) or (k == 1 and set(column) <= {0, 1}) for k, column in enumerate(rest)]
+    if not all(harmless):
+        tail = ",tap" * (len(rest) > 1) + ",skip" * (len(rest) - 2)
+        raise ambiguous(*(",".join([*roles, charge]) + tail for charge in ("b", "b/2", "skip")))
+    return [*roles, *["skip"] * len(rest)]

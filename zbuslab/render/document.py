@@ -1,0 +1,151 @@
+"""What there is to show, apart from how: a list of blocks that each format writes in its own way.
+
+Every string in a block is plain text, and each writer escapes it. The exceptions are `Formula.latex`, `Formula.html`
+and `Figure.svg`, which the product builds itself from escaped parts.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from zbuslab.network import Bus
+from zbuslab.numbers import show
+
+SHOWN = 12  # rows of a matrix printed in full; a larger one keeps its corners
+ROWS_SHOWN = 60  # the same for a table that may be abridged
+GAP = "..."
+
+
+class Heading(NamedTuple):
+    text: str
+    level: int = 2
+
+
+class Text(NamedTuple):
+    text: str
+    tone: str = ""  # "good", "bad" or "quiet"
+    lead: str = ""  # opening words, in bold
+
+
+class Code(NamedTuple):
+    text: str
+
+
+class Formula(NamedTuple):
+    text: str
+    latex: str
+    html: str
+
+
+class Figure(NamedTuple):
+    svg: str
+
+
+class Cell(NamedTuple):
+    """A table cell with more than text."""
+
+    text: str
+    link: str = ""
+    tone: str = ""
+
+
+class Polar(complex):
+    """A table cell shown as size and angle."""
+
+
+class Table(NamedTuple):
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]  # of text, numbers, None or Cell
+    abridge: bool = False
+    sortable: bool = False
+
+
+class Matrix(NamedTuple):
+    name: str
+    buses: Sequence[Bus]
+    values: Any  # dense or sparse
+    marked: frozenset[tuple[int, int]] = frozenset()  # by row and column
+    bordered: bool = False  # its last row and column are a temporary node
+    polar: bool = False
+
+
+class Beside(NamedTuple):
+    blocks: Sequence["Block"]
+
+
+class Fold(NamedTuple):
+    title: str
+    blocks: Sequence["Block"]
+    anchor: str = ""
+    open: bool = False
+
+
+Block = Heading | Text | Code | Formula | Figure | Table | Matrix | Beside | Fold
+
+
+class Document(NamedTuple):
+    title: str
+    blocks: Sequence[Block]
+    data: Any = None  # a function that gives the JSON form
+
+
+def flattened(blocks: Sequence[Block]) -> Iterator[Block]:
+    """For the formats with no pictures, columns or folds."""
+    for block in blocks:
+        if isinstance(block, Fold):
+            yield Heading(block.title, 3)
+        if isinstance(block, Beside | Fold):
+            yield from flattened(block.blocks)
+        elif not isinstance(block, Figure):
+            yield block
+
+
+def number(z: complex, style: str = ".4f", polar: bool = False) -> str:
+    if not polar or not np.isfinite(z) or not float(format(abs(z), style)):
+        return show(z, style)
+    return f"{abs(z):{style}} < {round(float(np.angle(z, deg=True)), 2) + 0.0:.2f}"
+
+
+def words(cell: Any) -> str:
+    if isinstance(cell, Cell):
+        return cell.text
+    if isinstance(cell, complex):
+        return number(cell, style_for(cell) if abs(cell) > 1e-12 else ".5f", isinstance(cell, Polar))
+    return "" if cell is None else f"{cell:.6g}" if isinstance(cell, float) else str(cell)
+
+
+def style_for(values: Any) -> str:
+    """Five decimals, as in the textbook, unless that would hide the numbers."""
+    sizes = abs(np.asarray(values))
+    largest = sizes[np.isfinite(sizes)].max(initial=0)
+    return ".5f" if largest == 0 or 0.01 <= largest < 1e5 else ".5g"
+
+
+def grid(block: Matrix | Table) -> tuple[list[list[str]], str]:
+    """The cells as text, header first, and a note if some were left out."""
+    if isinstance(block, Table):
+        rows, note = block.rows, ""
+        if block.abridge and len(rows) > ROWS_SHOWN:
+            note = f"{len(rows)} rows, abridged; .csv, .xlsx and .json hold them all."
+            rows = [*rows[: ROWS_SHOWN // 2], [GAP] * len(block.header), *rows[-ROWS_SHOWN // 4 :]]
+        return [list(block.header), *([words(cell) for cell in row] for row in rows)], note
+    size = len(block.buses)
+    keep = list(range(size)) if size <= SHOWN else [0, 1, 2, size - 3, size - 2, size - 1]
+    values = block.values[np.ix_(keep, keep)]
+    values = values.toarray() if hasattr(values, "toarray") else values
+    style = style_for(values)
+    cells = [["", *(str(block.buses[k]) for k in keep)]]
+    for k, row in zip(keep, values.tolist(), strict=True):
+        cells.append([str(block.buses[k]), *(number(z, style, block.polar) for z in row)])
+    if size <= SHOWN:
+        return cells, ""
+    cells = [[*row[:4], GAP, *row[4:]] for row in cells]
+    cells.insert(4, [GAP] * len(cells[0]))
+    return cells, f"{size} x {size}, abridged; .csv, .xlsx, .json and .mat hold it all."
+
+
+def marks(block: Matrix) -> frozenset[tuple[int, int]]:
+    """The marked cells, as positions in `grid`."""
+    return frozenset((i + 1, j + 1) for i, j in block.marked if len(block.buses) <= SHOWN)
