@@ -1,0 +1,117 @@
+"""The networks that scripts are tried on. `cases.json` holds the fixed ones; each also names the skill that it tests."""
+
+import json
+import random
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache, cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+import zbuslab as zl
+from zbuslab.errors import ZbusError, quoted
+from zbuslab.lab.procedure import Cell, interpret
+from zbuslab.network import Array, Bus, without_charging
+from zbuslab.numbers import parse, show
+
+MAX_BUSES = 300
+
+Edge = tuple[int, int, complex]
+
+
+class Typed(NamedTuple):
+    """One cell of the lab's dialogue, with bus 1 as the reference."""
+
+    i: int
+    j: int
+    text: str
+    code: int
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    network: zl.Network
+    skill: str = ""
+    typed: tuple[Typed, ...] = ()  # only a script with the lab's dialogue can take these
+    own_labels: bool = False  # a user's network, to be shown as they numbered it
+
+    @cached_property
+    def expected(self) -> Array:
+        return np.asarray(zl.zbus(self.network))
+
+    @cached_property
+    def edges(self) -> tuple[Edge, ...]:
+        """The branches on buses 1..n, with 0 as the reference and line charging as shunts."""
+        number: dict[Bus, int] = {bus: k for k, bus in enumerate([self.network.reference, *self.network.buses])}
+        return tuple((number[a], number[b], z) for a, b, z in without_charging(self.network))
+
+    @property
+    def size(self) -> int:
+        return len(self.network.buses)
+
+
+def from_text(text: str) -> zl.Network:
+    """A network written like `0-1 j0.2, 1-2 0.1+j0.4`."""
+    rows = []
+    for part in text.split(","):
+        if not (found := re.fullmatch(r"\s*(\d+)\s*-\s*(\d+)\s+(\S.*)", part, re.DOTALL)):
+            raise ZbusError(f"{quoted(part.strip())} is not a branch. Write each like 0-1 j0.2, with commas between.")
+        rows.append((found[1], found[2], parse(found[3])))
+    return zl.Network(rows)
+
+
+def as_text(net: zl.Network) -> str:
+    return ", ".join(f"{a}-{b} {show(z).replace(' ', '')}" for a, b, z in net.branches)
+
+
+def users(name: str, net: zl.Network, skill: str = "") -> Case:
+    if len(net.buses) > MAX_BUSES:
+        raise ZbusError(f"{name} has {len(net.buses)} buses, and scripts are checked on at most {MAX_BUSES}. Use a smaller one.")
+    case = Case(name, net, skill, own_labels=True)
+    try:
+        case.expected  # noqa: B018  (so that a network with no Z-bus is refused before anything runs)
+    except ZbusError as error:
+        raise ZbusError(f"{name}: {error}") from None
+    return case
+
+
+@cache
+def fixed() -> dict[str, Case]:
+    data = json.loads(Path(__file__).with_name("cases.json").read_text())
+    cases = [Case(entry["name"], from_text(entry["branches"]), entry["skill"]) for entry in data["networks"]]
+    for entry in data["dialogues"]:
+        cells = [re.split("[ ,]", cell.strip()) for cell in entry["cells"].split(";")]
+        typed = tuple(Typed(int(i), int(j), text, int(code)) for i, j, text, code in cells)
+        net, _ = interpret(1, [Cell(i, j, parse(text), code) for i, j, text, code in typed])
+        cases.append(Case(entry["name"], net, typed=typed))
+    return {case.name: case for case in cases}
+
+
+def impedance(rng: random.Random, resistive: bool) -> complex:
+    return complex(rng.randint(10, 200) * resistive, rng.randint(100, 900)) / 1000
+
+
+def revalued(net: zl.Network, rng: random.Random) -> zl.Network:
+    """The same branches with new impedances, resistive where they were."""
+    return zl.Network([(a, b, impedance(rng, bool(z.real))) for a, b, z in net.branches], net.reference)
+
+
+def random_network(rng: random.Random, size: int, resistive: bool, scrambled: bool = False) -> zl.Network:
+    """A tree from one source, a shunt and up to two more links; in textbook order unless scrambled."""
+    ends = [(0, 1), *((rng.randint(1, bus - 1), bus) for bus in range(2, size + 1))]
+    free = [(a, b) for a in range(1, size) for b in range(a + 1, size + 1) if (a, b) not in ends]
+    ends += [(rng.randint(2, size), 0), *rng.sample(free, min(2, len(free)))]
+    if scrambled:
+        labels = [0, *rng.sample(range(1, size + 1), size)]
+        ends = [(labels[a], labels[b])[:: rng.choice((1, -1))] for a, b in rng.sample(ends, len(ends))]  # type: ignore[misc]
+    return zl.Network([(a, b, impedance(rng, resistive)) for a, b in ends])
+
+
+def suite(seed: int, count: int, more: Sequence[Case] = ()) -> list[Case]:
+    rng = random.Random(seed)
+    randoms = [random_network(rng, rng.randint(3, 6), resistive=k % 4 > 1, scrambled=k % 2 == 1) for k in range(count)]
+    return [*fixed().values(), *(Case(f"random-{k}", net) for k, net in enumerate(randoms, 1)), *more]

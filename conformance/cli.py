@@ -1,0 +1,108 @@
+"""`zbuslab conform`. The harness is imported only when the command runs."""
+
+import argparse
+import os
+from typing import TYPE_CHECKING, Any
+
+from zbuslab.cli import output
+from zbuslab.errors import ZbusError, counted
+from zbuslab.files import write_atomically
+from zbuslab.render import render
+
+if TYPE_CHECKING:
+    from conformance.report import Report
+
+FORMATS = {".txt": "text", ".json": "json", ".md": "markdown", ".html": "html", ".xml": "junit"}
+_SETTINGS = ("tolerance", "seed", "random", "timeout")
+
+
+def register(commands: Any) -> None:
+    parser = commands.add_parser(
+        "conform",
+        help="check a MATLAB or Python Z-bus script against the library",
+        description="Work out how a script takes a network, run it on many, and say where and why it differs from the "
+        "library. With no script, check the bundled ones against their record.",
+    )
+    parser.set_defaults(run=run)
+    parser.add_argument("script", nargs="?", metavar="SCRIPT", help="a .m, .mlx or .py file")
+    parser.add_argument("--network", action="append", default=[], metavar="FILE", help="also run this network; may be repeated")
+    parser.add_argument("--interface", metavar="FILE", help="a TOML file that says how to drive the script")
+    parser.add_argument("--save-interface", metavar="FILE", help="write the interface as TOML, to correct and pass back")
+    other = parser.add_mutually_exclusive_group()
+    other.add_argument("--baseline", metavar="FILE", help="record this run in FILE; once it exists, fail only on a change")
+    other.add_argument("--against", metavar="SCRIPT", help="compare with this script instead of the library")
+    parser.add_argument("--update-baseline", action="store_true", help="record the run again, accepting its changes")
+    parser.add_argument("--tolerance", type=float, help="relative to a matrix's largest entry (default: 1e-6)")
+    parser.add_argument("--seed", type=int, help="of the random networks (default: 0)")
+    parser.add_argument("--random", type=int, metavar="N", help="how many random networks (default: 6)")
+    parser.add_argument("--timeout", type=float, metavar="SECONDS", help="of processor time for one run (default: 2)")
+    output.add_options(parser, FORMATS)
+
+
+def run(options: argparse.Namespace) -> int:
+    from conformance import check, documents, regression
+    from conformance.driver import Settings
+    from conformance.running import sandbox
+
+    inputs = [options.script, options.interface, options.baseline, options.against, *options.network]
+    places = output.destinations(options, FORMATS, inputs)
+    if not options.script and any(getattr(options, name) for name in ("interface", "save_interface", "baseline", "against")):
+        raise ZbusError("that option is about one script. Name the script: zbuslab conform SCRIPT.")
+    if options.update_baseline and not options.baseline:
+        raise ZbusError("--update-baseline needs the file. Add --baseline FILE.")
+    if options.save_interface and not options.save_interface.lower().endswith(".toml"):
+        raise ZbusError(f"an interface is a TOML file, so {options.save_interface} will not do. End its name with .toml.")
+    baseline = regression.read_baseline(options.baseline) if options.baseline and os.path.exists(options.baseline) else None
+    settings = {"tolerance": Settings().tolerance, "seed": 0, "random": 6} | {k: v for k, v in (baseline or {}).items() if k != "cases"}
+    settings |= {name: getattr(options, name) for name in _SETTINGS if getattr(options, name) is not None}
+    if baseline and not options.update_baseline and settings["seed"] != baseline["seed"]:
+        raise ZbusError(f"{options.baseline} was recorded with --seed {baseline['seed']}. Use that, or add --update-baseline.")
+    if options.script and (caveat := sandbox.caveat()):
+        output.tell(caveat)
+
+    if options.script:
+        report = check(options.script, options.network, options.interface, **settings)
+        _save_interface(report, options.save_interface)
+        if options.against:
+            report = regression.against(report, check(options.against, options.network, **settings), settings["tolerance"])
+        reports, passed, brief, page = [report], report.passed, documents.brief(report), documents.page
+    else:
+        reports = [check(regression.BUNDLED / name, options.network, **settings) for name in regression.RECORD]
+        verdicts = [regression.as_recorded(report) for report in reports]
+        passed, brief = all(kept for _, kept in verdicts), documents.together(reports, verdicts, full=False)
+
+        def page(report: "Report") -> Any:
+            return documents.together(reports, verdicts, full=True)
+
+    for path, form in places:
+        content = documents.junit(reports) if form == "junit" else render(brief if form == "text" else page(reports[0]), form)
+        output.deliver(path, content)
+    if options.out and not options.format:
+        output.deliver(None, render(brief, "text"))
+    if options.baseline:
+        passed = _against_baseline(reports[0], options.baseline, None if options.update_baseline else baseline, settings)
+    return int(not passed)
+
+
+def _save_interface(report: "Report", path: str | None) -> None:
+    from conformance.interfaces.spec import TEMPLATE
+
+    if path:
+        write_atomically(path, report.interface.toml() if report.interface else TEMPLATE)
+        output.tell(f"Wrote {path}" + ", a form to fill in, since no interface was confirmed" * (not report.interface))
+
+
+def _against_baseline(report: "Report", path: str, baseline: dict[str, Any] | None, settings: dict[str, Any]) -> bool:
+    from conformance import regression
+
+    if baseline is None:
+        if report.reason:
+            output.tell(f"Nothing was recorded in {path}, because the script could not be checked.")
+            return False
+        write_atomically(path, regression.baseline_text(report, {k: v for k, v in settings.items() if k != "timeout"}))
+        output.tell(f"Recorded {counted(len(report.cases), 'network')} in {path}.")
+        return True
+    changes = regression.changes(report, baseline, settings["tolerance"])
+    heading = f"{counted(len(changes), 'change')} since {path}; --update-baseline accepts them:"
+    output.tell("\n  ".join([heading, *changes]) if changes else f"No change since {path}.")
+    return not changes

@@ -1,0 +1,187 @@
+"""Settling on an interface by small runs, so that a script is never blamed for a wrong guess."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from conformance import cases
+from conformance.cases import Case
+from conformance.diagnosis import search
+from conformance.driver import MAX_STOPS, Driver, Run
+from conformance.interfaces import guessing, results
+from conformance.interfaces.spec import Interface
+from conformance.running.transcript import Failure
+
+# A match on any of these confirms a guess. Their impedances are in no textbook, so no script has them written in.
+GATES = ("ladder", "chain", "two-sources-linked", "parallel-shunts")
+PROBES = (*GATES[:3], "shunt-on-earlier-bus", "loop", "buses-out-of-order")
+MAX_RUNS = 45  # for each gate
+
+
+class Finding(NamedTuple):
+    interface: Interface | None
+    failure: Failure | None = None  # the script's own, whatever the guess
+    tried: tuple[str, ...] = ()
+    hard_coded: bool = False
+
+
+class Prober:
+    def __init__(self, driver: Driver, networks: Sequence[Case] = ()) -> None:
+        """`networks` may hold other versions of the probes, by name, which the check is going to run anyway."""
+        self.driver, self.script = driver, driver.script
+        self.cases = cases.fixed() | {case.name: case for case in networks if not case.own_labels}
+        self.inverts = bool(re.search(r"\b(p?inv|solve)\s*\(|\\\s*eye|\^\s*\(?-1", self.script.whole))
+        self.runs: dict[tuple[Interface, str], Run] = {}
+
+    def run(self, interface: Interface, name: str) -> Run:
+        if (interface, name) not in self.runs:
+            self.runs[interface, name] = self.driver.run(self.cases[name], interface)
+        return self.runs[interface, name]
+
+    def readings(self, interface: Interface, gate: str) -> Iterator[Run]:
+        """The run, read in each way that its result could be meant."""
+        outputs = self.script.functions[0].outputs if interface.function else ()
+        if interface.result or outputs:
+            likely = [name for name in outputs if re.match("(?i)z|.*imp", name)] or [n for n in outputs if n[0] not in "yY"]
+            runs = [self.run(replace(interface, result=name), gate) for name in ([interface.result] if interface.result else likely or outputs)]
+        else:
+            run = self.run(interface, gate)
+            runs = [replace(run, interface=replace(interface, result=name)) for name in results.names(run.transcript, self.inverts)]
+        for run in runs:
+            if found := run.found:
+                real = not np.nan_to_num(found.values.imag).any()
+                yield replace(run, interface=replace(run.interface, implied_j=real, padded=True))
+
+    def settled(self, run: Run) -> Interface:
+        """Padding that a radial network does not show is a temporary row left in, which is a mistake."""
+        plain = replace(run.interface, padded=False)
+        found = self.run(plain, "chain").found
+        return plain if found is not None and len(found.values) <= 2 else run.interface
+
+    def score(self, interface: Interface) -> int:
+        return sum(run.matches or bool(run.unsupported and name not in GATES) for name in PROBES for run in [self.run(interface, name)])
+
+    def refined(self, interface: Interface) -> Interface:
+        while self.score(interface) < len(PROBES):
+            run = self.run(interface, "ladder")
+            others = list(guessing.refinements(self.script, interface, bool(run.codes) and not self._has_menu(run)))
+            if not interface.function or not self.script.functions[0].outputs:
+                others += [self.settled(each) for each in self.readings(replace(interface, result=""), "ladder") if each.matches]
+            failing = [name for name in PROBES if not self.run(interface, name).matches]
+            better = [other for other in others if any(self.run(other, name).matches for name in failing)]
+            if not better or self.score(best := max(better, key=self.score)) <= self.score(interface):
+                break
+            interface = best
+        return self._real_if_meant(interface)
+
+    def _has_menu(self, run: Run) -> bool:
+        return bool(run.asked) and bool(guessing.wording.menu_codes(run.transcript.text[:4000].lower()))
+
+    def _real_if_meant(self, interface: Interface) -> Interface:
+        """A script whose own data are real reactances is not blamed for what it does with complex ones."""
+        own = [x.value for x in self.script.literals if x.name in dict(interface.variables)]
+        meant = (bool(own) and not any(value.imag.any() for value in own)) or bool(re.search(r"(?i)reactance", self.script.text))
+        real = replace(interface, impedance="reactance", implied_j=True)
+        if "z" in interface.roles and meant and self.score(interface) < len(PROBES) and self.score(real) > self.score(interface):
+            return real
+        return interface
+
+    def affordable(self, guesses: Sequence[Interface]) -> Iterator[Interface]:
+        limit = self.driver.runs + MAX_RUNS
+        for guess in guesses:
+            if self.driver.runs >= limit or self.driver.stops >= MAX_STOPS // 2:
+                return
+            yield guess
+
+    def find(self, given: Interface | None = None) -> Finding:
+        if self.script.broken:
+            return Finding(None, self.script.broken)
+        alone = Interface(function="" if self.script.runs_alone else next((f.name for f in self.script.functions), ""))
+        guesses = [given] if given else self._guesses(alone)
+        first = self.run(guesses[0], GATES[0]).transcript.failure
+        if first and first.kind == "parse":
+            return Finding(None, first)
+        if given and given.result:
+            return Finding(given, hard_coded=self._constant(given))
+        # The first few guesses are tried on every gate before the long tail is tried on any.
+        for some in (guesses[:1], guesses[:6], guesses):
+            for gate in GATES[:3] if some is not guesses else GATES:
+                if best := self._best(some, gate, guesses, refine=given is None):
+                    return Finding(self._completed(best))
+        return self._by_mistake(guesses, given)
+
+    def _guesses(self, alone: Interface) -> list[Interface]:
+        roles, heard = self.driver.roles, ""
+        if self.script.asks and (self.script.runs_alone or not any(f.required for f in self.script.functions[:1])):
+            run = self.run(alone, "chain")
+            heard = run.transcript.text[:5000]
+            roles = roles | {role for _, role in run.asked} | {"table" for _, role in run.asked if ":" in role}
+        return guessing.guesses(self.script, roles, heard) or [alone]
+
+    def _best(self, some: Sequence[Interface], gate: str, guesses: Sequence[Interface], refine: bool) -> Interface | None:
+        def passing(guess: Interface, gate: str) -> Interface | None:
+            return next((self.settled(run) for run in self.readings(guess, gate) if run.matches), None)
+
+        best = next(filter(None, (passing(guess, gate) for guess in self.affordable(some))), None)
+        if best is None or not refine:
+            return best
+        best = self.refined(best)
+        # A wrong guess can pass a small network. Unless all four cases work, see whether another guess does better.
+        for guess in self.affordable(guesses[:12]) if not self.run(best, GATES[0]).matches else ():
+            if (other := passing(guess, GATES[0])) and self.score(other := self.refined(other)) > self.score(best):
+                return other
+        return best
+
+    def _completed(self, interface: Interface) -> Interface:
+        """With the questions that were met written out, for a person to read and correct."""
+        runs = [self.run(interface, name) for name in PROBES]
+        asked = dict(pair for run in runs for pair in run.asked) | {k: v for k, v in interface.prompts if k}
+        return replace(interface, prompts=tuple(asked.items()), codes=runs[0].codes if "case" in " ".join(asked.values()) else interface.codes)
+
+    def _constant(self, interface: Interface) -> bool:
+        first, *others = (self.run(replace(interface, padded=False), gate).found for gate in GATES[:3])
+        return first is not None and first.values.size > 1 and first.values.any() and all(results.same(f, first.values, 1e-12) for f in others)
+
+    def _by_mistake(self, guesses: Sequence[Interface], given: Interface | None) -> Finding:
+        tried = [guess for guess in guesses if (guess, GATES[0]) in self.runs or guess.function]
+        readings = [run for guess in tried[:8] for gate in GATES[:2] for run in list(self.readings(guess, gate))[:3]]
+        interfaces = list(dict.fromkeys(map(self.settled, readings)))
+        for interface in interfaces[:10]:
+            if search.reproduces([self.run(interface, gate) for gate in GATES[:3]], self.script):
+                return Finding(self._completed(interface))
+        for interface in interfaces[:1]:
+            run = self.run(replace(interface, padded=False), GATES[0])
+            if self._constant(interface) and self._ignores_input(run):
+                return Finding(self._completed(run.interface), hard_coded=True)
+        if given:
+            return Finding(self._completed(interfaces[0]) if interfaces else replace(given, result="Zbus"))
+        return Finding(None, *self._outcomes(tried))
+
+    def _ignores_input(self, run: Run) -> bool:
+        """Whether a constant answer is the script's doing: it was handed the network, or its answer is written in it."""
+        assert run.found
+        shown = abs(run.found.values)
+        written = any(x.value.shape == shown.shape and np.allclose(abs(x.value), shown, atol=1e-3) for x in self.script.literals)
+        return written or (bool(run.interface.arguments) and len(self.script.functions) == 1)
+
+    def _outcomes(self, tried: Sequence[Interface]) -> tuple[Failure | None, tuple[str, ...]]:
+        runs = [run for (_, name), run in self.runs.items() if name in GATES[:2]]
+        failures = Counter(run.transcript.failure for run in runs)
+        failure, count = failures.most_common(1)[0]
+        gaps = [each for each in failures if each and each.kind == "gap"]
+        notes: dict[str, str] = {}
+        for run in runs:
+            outcome = run.unsupported or str(run.transcript.failure or "no matrix that it gave was the Z-bus, or a known mistake")
+            way = replace(run.interface, prompts=run.asked).sentence().rpartition(", and ")[0]
+            notes.setdefault(outcome, f"{way}: {outcome.rstrip('.')}.")
+        stopped = all(each and each.kind in ("timeout", "limit") for each in failures)
+        # A failure is the script's own if no input changed it, and it came before any answer or with the script's own data.
+        own = count == len(runs) and not any(run.asked or run.interface.arguments or run.interface.files for run in runs) and not self._reads_unknown_file()
+        return gaps[0] if gaps else failure if stopped or own else None, tuple(notes.values())[:4] or (f"{len(tried)} guesses",)
+
+    def _reads_unknown_file(self) -> bool:
+        return bool(re.search(r"\b(fopen|open|load|\w*read\w*|importdata)\s*\(", self.script.whole))

@@ -1,0 +1,143 @@
+"""Finding the matrix in what a script returned, left in a variable, showed or printed."""
+
+import math
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from conformance.interfaces.spec import Interface
+from conformance.running.transcript import Transcript
+from zbuslab.network import Array
+
+PRINTED = "printed"
+_NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf"
+_IMAGINARY = rf"(?:[ij]\s?\*?\s?\(?\s*([-+]?(?:{_NUMBER}))\)?|\(?([-+]?(?:{_NUMBER}))\)?\s?\*?[ij](?![\w.]))"
+_ENTRY = re.compile(rf"(?:([-+]?(?:{_NUMBER}))\s*([-+])\s*|([-+]?)){_IMAGINARY}|([-+]?(?:{_NUMBER}))")
+_ZBUS = re.compile(r"(?i)z_?(bus|mat|matrix)|bus_?imp|imp\w*_?mat")
+_FINAL = re.compile(r"(?i)final|new|red|sort|result|out|order")
+_DECOY = re.compile(r"(?i)check|verif|expect|test|inv|direct|true|^y|temp|tmp|old|aug")
+
+
+class Found(NamedTuple):
+    values: Array
+    rounding: float = 0.0  # how far off a part may be, from the way it was printed
+
+
+def printed(text: str) -> list[tuple[str, Found]]:
+    """Each block of numbers in a text, with the words above it."""
+    blocks: list[tuple[str, list[list[tuple[complex, str]]]]] = [("", [])]
+    for line in text.lower().splitlines()[-5000:]:
+        label, numbers = re.fullmatch(r"(.*[=:]|\s*(?:bus|row) ?\d+ )?(.*)", line[:20_000]).groups()  # type: ignore[union-attr]
+        entries = [_entry(match) for match in _ENTRY.finditer(numbers)]
+        wordy = re.search(r"[a-z]", re.sub(r"\b(p\.?u|ohms?)\b", "", _ENTRY.sub("", numbers)))
+        if entries and not wordy and (not label or re.search(r"\d", label) or len(entries) > 1):
+            blocks[-1][1].append(entries)
+        elif re.search(r"[a-z]", line):
+            blocks.append((line, [entries] if entries and not wordy else []))
+    return [(heading, found) for heading, rows in blocks if rows and (found := _matrix(rows))]
+
+
+def _entry(match: re.Match[str]) -> tuple[complex, str]:
+    imaginary = match[4] or match[5]
+    if not imaginary:
+        return float(match[6]), match[6]
+    sign = -1 if "-" in (match[2], match[3]) else 1
+    return complex(float(match[1] or 0), sign * float(imaginary)), f"{match[1] or ''} {imaginary}"
+
+
+def _matrix(rows: list[list[tuple[complex, str]]]) -> Found | None:
+    def counts(entries: list[tuple[complex, str]]) -> bool:
+        return [text for _, text in entries] in ([str(k + first) for k in range(len(entries))] for first in (0, 1, 2))
+
+    if len(rows) > 1 and counts(rows[0]) and len(rows[0]) == len(rows) - 1:
+        rows = rows[1:]
+    if all(len(row) == len(rows) + 1 for row in rows) and counts([row[0] for row in rows]):
+        rows = [row[1:] for row in rows]
+    if all(len(row) == 3 and row[0][1].isdigit() and row[1][1].isdigit() for row in rows):  # row, column, value
+        rows = [row[2:] for row in rows]
+    entries = [entry for row in rows for entry in row]
+    size = math.isqrt(len(entries))
+    if size * size != len(entries):
+        size = len(rows[-1])
+        if len(rows) < size or any(len(row) != size for row in rows[-size:]):
+            return None
+        entries = entries[-size * size :]
+    return Found(np.array([value for value, _ in entries], complex).reshape(size, size), _rounding([t for _, t in entries]))
+
+
+def _rounding(texts: list[str]) -> float:
+    numbers = [text for pair in texts for text in pair.split() if math.isfinite(float(text)) and float(text)]
+    if not numbers:
+        return 0.0
+    places = {len(text.partition(".")[2]) for text in numbers}
+    if len(places) == 1 and places != {0} and not any("e" in text for text in numbers):
+        return float(0.5 * 10.0 ** -places.pop())
+    digits = max(4, *(len(re.sub(r"\D", "", text.partition("e")[0]).lstrip("0")) for text in numbers))
+    return float(0.5 * 10.0 ** (math.floor(math.log10(max(abs(float(text)) for text in numbers))) - digits + 1))
+
+
+def names(transcript: Transcript, inverts: bool) -> list[str]:
+    """Where the result may be, likeliest first. In a script that also inverts Y, only what is called the Z-bus counts."""
+    shown = [name for name, matrix in reversed(transcript.shown) if name != "-"]
+    held = [name for name, value in transcript.held if isinstance(value, str) or value.shape[0] == value.shape[1]]
+    every = list(dict.fromkeys([*shown, *held, *(name for name, _ in transcript.held if _ZBUS.fullmatch(name))]))
+    if returned := [name for name in every if re.fullmatch(r"return\d", name)]:
+        return returned
+    if misshapen := [name for name in every if _ZBUS.fullmatch(name) and name not in held and name in dict(transcript.held)]:
+        return misshapen
+    every.sort(key=lambda name: (not _ZBUS.fullmatch(name), bool(_DECOY.search(name)), not _ZBUS.search(name), name.lower() != "z", name[0] not in "zZ"))
+    if inverts and every and (_ZBUS.fullmatch(every[0]) or every[0].lower() == "z"):
+        return [name for name in every if name == every[0] or _ZBUS.fullmatch(name) or (_FINAL.search(name) and not _DECOY.search(name))]
+    return [*every[:8], PRINTED]
+
+
+def find(transcript: Transcript, interface: Interface, size: int, rounds: bool) -> Found | None:
+    """`rounds`: the script's source rounds something, so a variable may have been rounded too."""
+    held = [value for name, value in transcript.held if name == interface.result]
+    candidates = [Found(value) if not isinstance(value, str) else next((f for _, f in printed(value)), None) for value in held]
+    if interface.result == PRINTED:
+        blocks = [(heading, found) for heading, found in printed(transcript.text) if not re.search(r"\by|admit", heading)]
+        fitting = [block for block in blocks if len(block[1].values) >= size] or blocks
+        candidates = [found for _, found in ([block for block in fitting if re.search("z|imped", block[0])] or fitting)[-1:]]
+    candidates = candidates or [Found(matrix) for name, matrix in transcript.shown if name == interface.result][-1:]
+    usable = [adjusted(found, interface, size) for found in candidates if found]
+    if not usable:
+        return None
+    # A later question may go on to change the matrix, so the first copy that is complete is the answer.
+    values, rounding = next((f for f in usable if f.values.shape == (size, size) and f.values.any()), usable[-1])
+    labels = next((np.ravel(value).real for name, value in transcript.held if name == interface.labels), np.array([]))
+    if values.shape == (len(labels),) * 2:
+        values = values[np.ix_(np.argsort(labels), np.argsort(labels))]
+    with np.errstate(all="ignore"):
+        places = [d for d in range(2, 9) if rounds and (abs(values - values.round(d)) < 1e-13).all()]
+    return Found(values, max([rounding, *(0.5 * 10.0**-d for d in places[:1])]))
+
+
+def adjusted(found: Found, interface: Interface, size: int) -> Found:
+    values = found.values
+    if interface.padded and values.shape[0] == values.shape[1] > size:
+        noise = 1e-12 * np.nan_to_num(abs(values)).max()
+        live = ~((abs(values) <= noise).all(axis=0) & (abs(values) <= noise).all(axis=1))
+        first = int(not live[0])
+        last = max(first + size, int(np.flatnonzero(live).max(initial=0)) + 1)
+        values = values[first:last, first:last]
+    if interface.implied_j and not np.nan_to_num(values.imag).any():
+        real, values = values.real, np.zeros(values.shape, complex)
+        values.imag = real
+    return found._replace(values=values)
+
+
+def same(found: Found | None, expected: Array | None, tolerance: float) -> bool:
+    return found is not None and expected is not None and found.values.shape == expected.shape and not differing(found, expected, tolerance).any()
+
+
+def differing(found: Found, expected: Array, tolerance: float) -> Array:
+    """Which cells differ, for matrices of one shape. The tolerance is relative to the largest expected entry."""
+    if np.isfinite(largest := abs(expected).max(initial=0)):
+        gap = found.values - expected
+        return np.asarray(~(np.maximum(abs(gap.real), abs(gap.imag)) <= tolerance * largest + 1.001 * found.rounding))
+    finite, also = np.isfinite(expected), np.isfinite(found.values)
+    gap = np.where(finite & also, found.values, 0) - np.where(finite & also, expected, 0)
+    allowed = tolerance * abs(expected[finite]).max(initial=0) + 1.001 * found.rounding
+    return np.asarray((finite != also) | (np.maximum(abs(gap.real), abs(gap.imag)) > allowed))

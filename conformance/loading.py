@@ -1,0 +1,64 @@
+"""Opening a script, and keeping one warm session for each language."""
+
+import io
+import os
+import re
+import zipfile
+from pathlib import Path
+from types import TracebackType
+
+from conformance.octave.session import OctaveSession
+from conformance.octave.source import MatlabScript
+from conformance.python.session import PythonSession
+from conformance.python.source import PythonScript
+from conformance.running.session import Session
+from conformance.scripts import MAX_BYTES, Script
+from zbuslab.errors import ZbusError
+from zbuslab.files import PathLike, decode, read_bytes
+
+SUFFIXES = (".m", ".mlx", ".py")
+MAX_LIVE_SCRIPT = 30_000_000  # a live script stores its figures too
+
+
+def load(path: PathLike) -> Script:
+    path = Path(path)
+    suffix = path.suffix.lower()
+    if suffix not in SUFFIXES and os.path.exists(path):
+        raise ZbusError(f"{path} is not a script. Name a .m, .mlx or .py file.")
+    text = _live_code(path) if suffix == ".mlx" else decode(read_bytes(path, MAX_BYTES))
+    if not text.strip() or "\0" in text:
+        raise ZbusError(f"{path} is {'not text' if text.strip() else 'empty'}. Save the code in it as plain text.")
+    return (PythonScript if suffix == ".py" else MatlabScript)(path.absolute(), text)
+
+
+def _live_code(path: Path) -> str:
+    """A live script is a zip whose document has its code in paragraphs of the style `code`."""
+    from defusedxml import ElementTree
+
+    data = read_bytes(path, MAX_LIVE_SCRIPT)
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, archive.open("matlab/document.xml") as file:
+            document = ElementTree.fromstring(file.read(5 * MAX_BYTES))
+    except Exception:  # whatever the zip and XML layers raise for a damaged file
+        raise ZbusError(f"{path} is not a readable live script. In MATLAB, save it as a .m file.") from None
+    code = [
+        "".join(run.text or "" for run in paragraph.iterfind(".//{*}t"))
+        for paragraph in document.iterfind(".//{*}p")
+        if any("code" in style.attrib.values() for style in paragraph.iterfind(".//{*}pStyle"))
+    ]
+    return re.sub(r"\r\n?", "\n", "\n".join(code))[:MAX_BYTES]
+
+
+class Sessions:
+    def __init__(self) -> None:
+        self._by_language: dict[str, Session] = {"matlab": OctaveSession(), "python": PythonSession()}
+
+    def __getitem__(self, script: Script) -> Session:
+        return self._by_language[script.language]
+
+    def __enter__(self) -> "Sessions":
+        return self
+
+    def __exit__(self, kind: object = None, error: object = None, traceback: TracebackType | None = None) -> None:
+        for session in self._by_language.values():
+            session.close()

@@ -1,0 +1,18 @@
+function zbl_prepare(root)
+  % Put the stand-ins first, and load now what every run would otherwise load for itself.
+  warning('off', 'all');
+  crash_dumps_octave_core(false);
+  for folder = strsplit(path(), pathsep())
+    if ~isempty(regexp(folder{1}, '(octave_kernel|oct2py)$', 'once')), rmpath(folder{1}); end
+  end
+  addpath([root '/lib']);
+  cd([root '/scratch/work']);
+  setenv('ZBUSLAB_ANSWER', [root '/scratch/answer']);
+  ignore_function_time_stamp('all');
+  for name = {'zbl_ask', 'zbl_send', 'zbl_finish', 'zbl_snapshot', 'zbl_run', 'input', 'inputname', 'ispc', 'clc', 'close'}
+    nargin(name{1});
+  end
+  evalc('name = 1, disp(1)');
+  ismember(1, unique([1 2]));
+  num2str(repmat(1i, 1, 2));
+end

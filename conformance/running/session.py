@@ -1,0 +1,268 @@
+"""A warm interpreter that starts a fresh process for each run, and the watch that is kept over that process."""
+
+import os
+import select
+import shutil
+import sys
+import tempfile
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+from conformance.running import sandbox
+from conformance.running.transcript import MARK, Failure, Limits, Responder, Transcript
+from zbuslab.errors import ZbusError
+
+TICK = 0.03  # seconds between looks at a running script
+START_WITHIN = 30.0
+MAX_PROCESSES = 16
+MAX_FILES = 2000
+
+
+class Session(ABC):
+    """`root` holds `lib`, our stand-ins, and `scratch`: the script's `work` folder and the two ends of its dialogue."""
+
+    name: str
+    root: Path
+    _top: psutil.Process | None = None
+
+    @abstractmethod
+    def _start(self) -> int:
+        """Start the interpreter and return its process id. With fork, it then waits for lines on root/control."""
+
+    @abstractmethod
+    def _spawn(self) -> None:
+        """Without fork: start a new interpreter on the job in the scratch folder."""
+
+    @abstractmethod
+    def _stop(self) -> None:
+        """Let go of the interpreter, which has been killed."""
+
+    def _open(self) -> None:
+        self.root = Path(tempfile.mkdtemp(prefix="zbuslab-")).resolve()
+        self.scratch, self.forks, self._control = self.root / "scratch", sandbox.forks(), -1
+        self.work = self.scratch / "work"  # kept between runs, because changing folder is slow in Octave
+        self.work.mkdir(parents=True)
+        self._work_was = self.work.lstat()
+        try:
+            if self.forks:
+                os.mkfifo(self.root / "control")
+                self._control = os.open(self.root / "control", os.O_RDWR)
+            self._top = psutil.Process(self._start())
+        except BaseException:
+            self._release()
+            raise
+        (self.root / "control").unlink(missing_ok=True)
+        self._clear()
+        self._residents = {self._top, *self._top.children(recursive=True)}
+        if sys.platform == "linux":  # inherited by every run; elsewhere the watch alone keeps these limits
+            for process in self._residents:
+                with suppress(psutil.Error):
+                    process.rlimit(psutil.RLIMIT_AS, (process.memory_info().vms + 2 * Limits().memory,) * 2)
+                    process.rlimit(psutil.RLIMIT_FSIZE, (2 * Limits().files,) * 2)
+                    process.rlimit(psutil.RLIMIT_CORE, (0, 0))
+
+    def close(self) -> None:
+        if self._top is not None:
+            _kill([*self._guests(), *self._residents])
+            self._top = None
+            self._stop()
+            self._release()
+
+    def _release(self) -> None:
+        if self._control >= 0:
+            os.close(self._control)
+        _empty(self.root)
+        with suppress(OSError):
+            self.root.rmdir()
+
+    def _guests(self) -> list[psutil.Process]:
+        """The living processes that a run has added."""
+        found = []
+        for pid in _descendants(self._top.pid) - {process.pid for process in self._residents} if self._top else ():
+            with suppress(psutil.Error):
+                found.append(psutil.Process(pid))
+        return [process for process in found if _status(process) != psutil.STATUS_ZOMBIE]
+
+    def run(self, files: Mapping[str, bytes], respond: Responder, limits: Limits) -> Transcript:
+        for _ in range(2):
+            if self._top is None:
+                self._open()
+            try:
+                transcript = self._run(files, respond, limits)
+            except BaseException:
+                self.close()
+                raise
+            guests = self._guests()
+            _kill(guests)
+            harmed = any(_status(process) in (psutil.STATUS_ZOMBIE, psutil.STATUS_STOPPED) for process in self._residents)
+            if harmed or len(guests) > 1 + (not self.forks) or not transcript.started or not self._clear():
+                self.close()  # whatever the script left behind goes with the interpreter
+            if transcript.started:
+                return transcript
+        raise ZbusError(f"{self.name} started, but could not run anything. Try again with ZBUSLAB_SANDBOX=portable.")
+
+    def _clear(self) -> bool:
+        with suppress(OSError):
+            same = os.path.samestat(self.work.lstat(), self._work_was)
+            return same and _empty(self.scratch, but="work") and _empty(self.work)
+        return False
+
+    def _run(self, files: Mapping[str, bytes], respond: Responder, limits: Limits) -> Transcript:
+        for name, content in files.items():
+            (self.work / name).write_bytes(content)
+        channel = _Channel(self.scratch, self.forks)
+        try:
+            if self.forks:
+                os.write(self._control, b"run\n")
+            else:
+                self._spawn()
+            return self._converse(channel, respond, limits)
+        finally:
+            channel.close()
+
+    def _converse(self, channel: "_Channel", respond: Responder, limits: Limits) -> Transcript:
+        transcript, pending, received, answered = Transcript(), b"", 0, 0
+        began = looked = time.monotonic()
+        verdict: Failure | None = None
+        while True:
+            data = channel.read()
+            received += len(data)
+            pending += data
+            while (mark := pending.find(MARK)) >= 0 and (end := pending.find(b"\n", mark)) >= 0:
+                transcript.text += pending[:mark].decode(errors="replace").replace("\r", "")
+                kind, _, rest = pending[mark + 1 : end].decode(errors="replace").rstrip().partition(" ")
+                pending, transcript.seconds = pending[end + 1 :], time.monotonic() - began
+                if kind == "start" and not transcript.started:
+                    transcript.started, began = True, time.monotonic()
+                elif kind == "ask" and (answer := respond(transcript.text[answered:][-4000:], rest == "s")) is not None:
+                    channel.write(answer)
+                    transcript.text += "\n"
+                    answered = len(transcript.text)
+                elif kind in ("ask", "end"):
+                    return transcript
+                else:
+                    transcript.record(kind, rest)
+            if received > limits.output:
+                verdict = Failure("timeout", f"it was stopped after printing {limits.output / 1e6:g} MB, as an endless loop would")
+            elif verdict is None and (now := time.monotonic()) > looked + TICK:
+                if (verdict := self._look(now - began, transcript.started, limits)) and verdict.kind == "error":
+                    continue  # it has gone, but what it said last may be unread
+                looked = time.monotonic()
+            if verdict and not (data and verdict.kind == "error"):
+                transcript.text = transcript.text[-100_000:] + pending[-100_000:].decode(errors="replace")
+                transcript.failure = verdict
+                return transcript
+
+    def _look(self, elapsed: float, started: bool, limits: Limits) -> Failure | None:
+        if not started:
+            return Failure("timeout", "it never started") if elapsed > START_WITHIN else None
+        guests, seconds, memory = self._guests(), 0.0, 0
+        for process in guests:
+            with suppress(psutil.Error):
+                seconds += sum(process.cpu_times()[:2])
+                memory += process.memory_info().rss
+        stored = _stored(self.scratch)
+        if stored > limits.files:
+            return Failure("limit", f"it was stopped for writing more than {limits.files / 1e6:g} MB or {MAX_FILES} files")
+        if not guests:
+            return Failure("error", f"{self.name} itself crashed or was killed while running it")
+        if memory > limits.memory or len(guests) > MAX_PROCESSES:
+            return Failure("limit", f"it was stopped for using more than {limits.memory / 1e9:g} GB or {MAX_PROCESSES} processes")
+        # Processor time decides, so that a busy machine gives the same verdict as an idle one.
+        if min(seconds, elapsed) > limits.seconds or elapsed > 3 * limits.seconds:
+            return Failure("timeout", "it did not finish, and was stopped")
+        return None
+
+
+class _Channel:
+    """The script's output and our answers: named pipes where there is fork, and plain files elsewhere."""
+
+    def __init__(self, folder: Path, pipes: bool) -> None:
+        self.folder, self.pipes = folder, pipes
+        if pipes:
+            for name in ("out", "answer"):
+                os.mkfifo(folder / name)
+            self.ends = [os.open(folder / name, os.O_RDWR | os.O_NONBLOCK) for name in ("out", "answer")]
+        else:
+            self.ends = [os.open(folder / "out", os.O_RDONLY | os.O_CREAT | getattr(os, "O_BINARY", 0))]
+
+    def read(self) -> bytes:
+        if self.pipes and not select.select(self.ends[:1], [], [], TICK)[0]:
+            return b""
+        with suppress(BlockingIOError):
+            if data := os.read(self.ends[0], 1 << 16):
+                return data
+        time.sleep(0.0005)
+        return b""
+
+    def write(self, answer: str) -> None:
+        line = b"%8d%s" % (len(text := (answer or " ").encode()), text)  # its length first, so that the reader never looks ahead
+        if not self.pipes:
+            (self.folder / "draft").write_bytes(line)
+            os.replace(self.folder / "draft", self.folder / "answer")
+            return
+        with suppress(BlockingIOError):
+            while line and select.select([], self.ends[1:], [], 1)[1]:
+                line = line[os.write(self.ends[1], line) :]
+
+    def close(self) -> None:
+        for end in self.ends:
+            os.close(end)
+
+
+def _descendants(pid: int) -> set[int]:
+    if not os.path.exists("/proc/thread-self/children"):
+        with suppress(psutil.Error):
+            return {child.pid for child in psutil.Process(pid).children(recursive=True)}
+    children: set[int] = set()  # Linux lists them, which is far quicker than looking at every process
+    with suppress(OSError):
+        for thread in os.listdir(f"/proc/{pid}/task"):
+            with open(f"/proc/{pid}/task/{thread}/children", "rb") as file:
+                children.update(map(int, file.read().split()))
+    return children.union(*map(_descendants, children))
+
+
+def _status(process: psutil.Process) -> str:
+    try:
+        return str(process.status())
+    except psutil.Error:
+        return psutil.STATUS_ZOMBIE
+
+
+def _kill(processes: list[psutil.Process]) -> None:
+    for process in processes:
+        with suppress(psutil.Error):
+            process.kill()
+    deadline = time.monotonic() + 2
+    while any(_status(process) != psutil.STATUS_ZOMBIE for process in processes) and time.monotonic() < deadline:
+        time.sleep(0.0005)
+
+
+def _stored(folder: Path) -> float:
+    total = count = 0
+    with suppress(RecursionError):
+        for parent, folders, files in os.walk(folder):
+            count += len(folders) + len(files)
+            if count > MAX_FILES:
+                return float("inf")
+            with suppress(OSError):
+                total += sum(os.lstat(os.path.join(parent, name)).st_size for name in files)
+    return total
+
+
+def _empty(folder: Path, but: str = "") -> bool:
+    """Remove what is in a folder, following no links, and say whether all went."""
+    with suppress(OSError, RecursionError):
+        folder.chmod(0o700)
+        for entry in [entry for entry in os.scandir(folder) if entry.name != but]:
+            if entry.is_dir(follow_symlinks=False):
+                shutil.rmtree(entry.path, ignore_errors=True)
+            else:
+                os.unlink(entry.path)
+        return set(os.listdir(folder)) <= {but}
+    return False

@@ -1,0 +1,73 @@
+"""What goes into a run, and what comes out.
+
+A running script's standard output carries its own text and, after a record separator, the events of our stand-ins:
+
+    start | end | ask KIND | shown NAME ROWS COLUMNS NUMBERS | held NAME ROWS COLUMNS NUMBERS
+    words NAME TEXT | error FILE LINE MESSAGE
+
+NUMBERS are real and imaginary parts in turn, row by row. `held` and `words` are variables, sent on request and at the end.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from zbuslab.network import Array
+from zbuslab.numbers import exact
+
+MARK = b"\x1e"
+SNAPSHOT = "\x1e"  # the answer that asks for the variables, after which the question is put again
+
+# Takes the text since the last answer, and whether words are wanted. None ends the run.
+Responder = Callable[[str, bool], str | None]
+
+
+class Limits(NamedTuple):
+    seconds: float = 5.0  # of processor time; three times as much of wall time
+    memory: int = 1_000_000_000
+    output: int = 8_000_000
+    files: int = 16_000_000
+
+
+class Failure(NamedTuple):
+    kind: str  # "error", "parse", "gap" (something that Octave or this Python lacks), "timeout" or "limit"
+    message: str
+    file: str = ""
+    line: int = 0
+
+    def __str__(self) -> str:
+        return f"{self.file}, line {self.line}: {self.message}" if self.line else self.message
+
+
+@dataclass
+class Transcript:
+    text: str = ""  # with shown matrices written in, at full precision
+    shown: list[tuple[str, Array]] = field(default_factory=list)
+    held: list[tuple[str, Array | str]] = field(default_factory=list)
+    failure: Failure | None = None
+    started: bool = False
+    seconds: float = 0.0
+
+    def record(self, kind: str, rest: str) -> None:
+        """A malformed event can only be the script's own output, and is dropped."""
+        name, _, rest = rest.partition(" ")
+        try:
+            if kind == "error":
+                line, _, message = rest.partition(" ")
+                self.failure = Failure("error", " ".join(message.split())[:2000], name, int(line))
+            elif kind == "words":
+                self.held.append((name, rest.replace(";", "\n")))
+            elif kind in ("shown", "held"):
+                rows, columns, *numbers = rest.split()
+                values = np.array([float("nan" if x == "NA" else x) for x in numbers]).view(complex)
+                matrix = values.reshape(int(rows), int(columns))
+                if kind == "held":
+                    self.held.append((name, matrix))
+                    return
+                self.shown.append((name, matrix))
+                lines = (" ".join(exact(z, "i") for z in row) for row in matrix.tolist())
+                self.text += f"\n{name} =\n" * (name != "-") + "\n".join(lines) + "\n"
+        except ValueError:
+            return
