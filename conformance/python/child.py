@@ -62,7 +62,7 @@ def ask(prompt: object = "") -> str:
         while not path.exists():
             time.sleep(0.001)
         with path.open("rb") as file:
-            answer = file.read(int(file.read(8))).decode()
+            answer = file.readline().decode().removesuffix("\n")
         if not path.is_fifo():
             path.unlink()
         if answer != "\x1e":

@@ -201,7 +201,7 @@ class _Channel:
         return b""
 
     def write(self, answer: str) -> None:
-        line = b"%8d%s" % (len(text := (answer or " ").encode()), text)  # its length first, so that the reader never looks ahead
+        line = (answer.replace("\n", " ") or " ").encode() + b"\n"
         if not self.pipes:
             (self.folder / "draft").write_bytes(line)
             os.replace(self.folder / "draft", self.folder / "answer")

@@ -1,5 +1,5 @@
 function answer = zbl_ask(prompt, kind)
-  % Put a question to the harness, and wait for its answer: a length in 8 characters, then the text.
+  % Put a question to the harness, and wait for its line.
   persistent file = getenv('ZBUSLAB_ANSWER');
   persistent piped = ~isempty(getenv('ZBUSLAB_PIPED'));
   puts([prompt "\036ask " kind "\n"]);
@@ -7,7 +7,7 @@ function answer = zbl_ask(prompt, kind)
   while (source = fopen(file, 'r')) < 0
     builtin('pause', 0.001);
   end
-  answer = fgets(source, str2double(fgets(source, 8)));
+  answer = fscanf(source, "%[^\n]", 'C');  % fgetl would wait for a character beyond the line
   fclose(source);
   if ~piped, unlink(file); end
 end
