@@ -75,10 +75,17 @@ def _own(networks: Networks) -> list[Case]:
 
 
 def examine(
-    script: Script, session: Session, suite: Sequence[Case], given: Interface | None, settings: Settings, detailed: bool = True
+    script: Script,
+    session: Session,
+    suite: Sequence[Case],
+    given: Interface | None,
+    settings: Settings,
+    detailed: bool = True,
+    trusted: bool = True,
 ) -> tuple[Report, Judge | None]:
+    """An interface given for a whole class is not `trusted`: each script must still show that it follows it."""
     driver = Driver(script, session, settings)
-    finding = Prober(driver, suite).find(given and not script.broken and driver.fit(given) or None)
+    finding = Prober(driver).find(driver.fit(given) if given and not script.broken else None, trusted)
     if finding.interface is None:
         return _unchecked(script, suite, finding), None
     judge = Judge(driver, finding.interface, suite, finding.hard_coded)
@@ -88,7 +95,11 @@ def examine(
 def _unchecked(script: Script, suite: Sequence[Case], finding: Finding) -> Report:
     reason = str(finding.failure or "no way of giving it a network could be confirmed. Describe one with --interface")
     unchecked = [
-        CaseResult(case.name, status_of(finding.failure), Comparison(case.network, case.network.buses, case.expected, message=reason))
+        CaseResult(
+            case.name,
+            status_of(finding.failure),
+            Comparison(case.network, case.network.buses, case.expected, message=reason),
+        )
         for case in suite
         if not case.typed
     ]

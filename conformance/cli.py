@@ -25,11 +25,17 @@ def register(commands: Any) -> None:
     )
     parser.set_defaults(run=run)
     parser.add_argument("script", nargs="?", metavar="SCRIPT", help="a .m, .mlx or .py file")
-    parser.add_argument("--network", action="append", default=[], metavar="FILE", help="also run this network; may be repeated")
+    parser.add_argument(
+        "--network", action="append", default=[], metavar="FILE", help="also run this network; may be repeated"
+    )
     parser.add_argument("--interface", metavar="FILE", help="a TOML file that says how to drive the script")
-    parser.add_argument("--save-interface", metavar="FILE", help="write the interface as TOML, to correct and pass back")
+    parser.add_argument(
+        "--save-interface", metavar="FILE", help="write the interface as TOML, to correct and pass back"
+    )
     other = parser.add_mutually_exclusive_group()
-    other.add_argument("--baseline", metavar="FILE", help="record this run in FILE; once it exists, fail only on a change")
+    other.add_argument(
+        "--baseline", metavar="FILE", help="record this run in FILE; once it exists, fail only on a change"
+    )
     other.add_argument("--against", metavar="SCRIPT", help="compare with this script instead of the library")
     parser.add_argument("--update-baseline", action="store_true", help="record the run again, accepting its changes")
     parser.add_argument("--tolerance", type=float, help="relative to a matrix's largest entry (default: 1e-6)")
@@ -46,17 +52,27 @@ def run(options: argparse.Namespace) -> int:
 
     inputs = [options.script, options.interface, options.baseline, options.against, *options.network]
     places = output.destinations(options, FORMATS, inputs)
-    if not options.script and any(getattr(options, name) for name in ("interface", "save_interface", "baseline", "against")):
+    if not options.script and any(
+        getattr(options, name) for name in ("interface", "save_interface", "baseline", "against")
+    ):
         raise ZbusError("that option is about one script. Name the script: zbuslab conform SCRIPT.")
     if options.update_baseline and not options.baseline:
         raise ZbusError("--update-baseline needs the file. Add --baseline FILE.")
     if options.save_interface and not options.save_interface.lower().endswith(".toml"):
-        raise ZbusError(f"an interface is a TOML file, so {options.save_interface} will not do. End its name with .toml.")
-    baseline = regression.read_baseline(options.baseline) if options.baseline and os.path.exists(options.baseline) else None
-    settings = {"tolerance": Settings().tolerance, "seed": 0, "random": 6} | {k: v for k, v in (baseline or {}).items() if k != "cases"}
+        raise ZbusError(
+            f"an interface is a TOML file, so {options.save_interface} will not do. End its name with .toml."
+        )
+    baseline = (
+        regression.read_baseline(options.baseline) if options.baseline and os.path.exists(options.baseline) else None
+    )
+    settings = {"tolerance": Settings().tolerance, "seed": 0, "random": 6} | {
+        k: v for k, v in (baseline or {}).items() if k != "cases"
+    }
     settings |= {name: getattr(options, name) for name in _SETTINGS if getattr(options, name) is not None}
     if baseline and not options.update_baseline and settings["seed"] != baseline["seed"]:
-        raise ZbusError(f"{options.baseline} was recorded with --seed {baseline['seed']}. Use that, or add --update-baseline.")
+        raise ZbusError(
+            f"{options.baseline} was recorded with --seed {baseline['seed']}. Use that, or add --update-baseline."
+        )
     if options.script and (caveat := sandbox.caveat()):
         output.tell(caveat)
 
@@ -64,7 +80,9 @@ def run(options: argparse.Namespace) -> int:
         report = check(options.script, options.network, options.interface, **settings)
         _save_interface(report, options.save_interface)
         if options.against:
-            report = regression.against(report, check(options.against, options.network, **settings), settings["tolerance"])
+            report = regression.against(
+                report, check(options.against, options.network, **settings), settings["tolerance"]
+            )
         reports, passed, brief, page = [report], report.passed, documents.brief(report), documents.page
     else:
         reports = [check(regression.BUNDLED / name, options.network, **settings) for name in regression.RECORD]
@@ -75,12 +93,16 @@ def run(options: argparse.Namespace) -> int:
             return documents.together(reports, verdicts, full=True)
 
     for path, form in places:
-        content = documents.junit(reports) if form == "junit" else render(brief if form == "text" else page(reports[0]), form)
+        content = (
+            documents.junit(reports) if form == "junit" else render(brief if form == "text" else page(reports[0]), form)
+        )
         output.deliver(path, content)
     if options.out and not options.format:
         output.deliver(None, render(brief, "text"))
     if options.baseline:
-        passed = _against_baseline(reports[0], options.baseline, None if options.update_baseline else baseline, settings)
+        passed = _against_baseline(
+            reports[0], options.baseline, None if options.update_baseline else baseline, settings
+        )
     return int(not passed)
 
 

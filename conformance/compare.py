@@ -57,7 +57,9 @@ def _unpadded(found: Found) -> Found:
     return found._replace(values=values[np.ix_(live, live)])
 
 
-def _walk(run: Run, matrices: Sequence[Found], any_order: bool) -> Iterator[tuple[int, Partial | None, Found | None, bool]]:
+def _walk(
+    run: Run, matrices: Sequence[Found], any_order: bool
+) -> Iterator[tuple[int, Partial | None, Found | None, bool]]:
     """For each branch: the right matrix, the script's nearest one, and whether they agree."""
     position = 0
     for step in range(1, len(run.feed.rows) + 1):
@@ -66,9 +68,19 @@ def _walk(run: Run, matrices: Sequence[Found], any_order: bool) -> Iterator[tupl
         forms = [right.values, right.values[np.ix_(right.arrival, right.arrival)]][: 1 + any_order]
         later = range(position, len(matrices))
         at = next((k for k in later if any(results.same(matrices[k], form, run.tolerance) for form in forms)), None)
-        if at is None or (run.feed.rows[step - 1].mirror and run.feed.rows[step - 1].code and at + 1 < len(matrices) and not run.matches):
+        if at is None or (
+            run.feed.rows[step - 1].mirror
+            and run.feed.rows[step - 1].code
+            and at + 1 < len(matrices)
+            and not run.matches
+        ):
             rest = matrices[position + (step > 1) :]
-            yield step, right, next((m for m in rest[:2] if m.values.shape == right.values.shape), next(iter(rest), None)), False
+            yield (
+                step,
+                right,
+                next((m for m in rest[:2] if m.values.shape == right.values.shape), next(iter(rest), None)),
+                False,
+            )
             return
         position = at
         yield step, right, matrices[at], True
@@ -79,7 +91,9 @@ def shows_steps(runs: Sequence[Run]) -> bool:
     passed = [run for run in runs if run.matches and 1 < len(run.feed.rows) <= MAX_STEPS][:3]
     if not passed:  # the first branch is right in nearly every script
         tried = [run for run in runs if 2 < len(run.feed.rows) <= MAX_STEPS][:2]
-        return bool(tried) and all(len(shown(run)) >= len(run.feed.rows) and next(_walk(run, shown(run), True))[3] for run in tried)
+        return bool(tried) and all(
+            len(shown(run)) >= len(run.feed.rows) and next(_walk(run, shown(run), True))[3] for run in tried
+        )
     return all(agrees for run in passed for *_, agrees in _walk(run, shown(run), any_order=True))
 
 

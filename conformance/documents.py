@@ -28,7 +28,9 @@ def side_by_side(shown: Comparison, expected: str = "Expected", actual: str = "T
             blocks.append(Table(actual, [""] * min(columns, 12), shown.actual[:12, :12].tolist()))
         if shown.actual.shape != shown.expected.shape:
             notes.append(f"Its matrix is {rows} x {columns}, and the network has {counted(len(shown.buses), 'bus')}.")
-    network = Text(f"{as_text(shown.network)[:600]}; bus {shown.network.reference} is the reference.", "quiet", "Branches:")
+    network = Text(
+        f"{as_text(shown.network)[:600]}; bus {shown.network.reference} is the reference.", "quiet", "Branches:"
+    )
     return [network, Beside(blocks), *map(Code, notes)]
 
 
@@ -88,7 +90,10 @@ def _details(report: Report) -> list[Block]:
     for case in (case for case in report.cases if case.failed):
         inside = side_by_side(case.final, expected, report.script)
         if case.at_step:
-            inside += [Heading(f"After step {case.first_step}", 4), *side_by_side(case.at_step, expected, report.script)]
+            inside += [
+                Heading(f"After step {case.first_step}", 4),
+                *side_by_side(case.at_step, expected, report.script),
+            ]
         blocks.append(Fold(f"{case.name}: {listed(case.causes) or case.status}", inside, _anchor(case)))
     return blocks
 
@@ -105,7 +110,9 @@ def brief(report: Report) -> Document:
     for cause in report.causes:
         shown = (case := example_of(cause, report.cases)).smallest or case.final
         blocks.append(Text(f"{MISTAKES[cause].symptom} {MISTAKES[cause].hint}", lead=f"{cause}:"))
-        blocks.append(Code("\n".join(filter(None, [f"Smallest network: {as_text(shown.network)[:300]}", shown.message]))))
+        blocks.append(
+            Code("\n".join(filter(None, [f"Smallest network: {as_text(shown.network)[:300]}", shown.message])))
+        )
         if len(report.causes) == 1:
             blocks.append(side_by_side(shown)[1])
     skipped = [case for case in report.cases if case.status == "unsupported" and not report.reason]
@@ -122,7 +129,10 @@ def together(reports: Sequence[Report], verdicts: Sequence[tuple[str, bool]], fu
 
     def data() -> dict[str, object]:
         cases = [case.data() | {"script": report.script} for report in reports for case in report.cases]
-        scripts = [{"script": r.script, "summary": r.summary, "as_recorded": kept} for r, (_, kept) in zip(reports, verdicts, strict=True)]
+        scripts = [
+            {"script": r.script, "summary": r.summary, "as_recorded": kept}
+            for r, (_, kept) in zip(reports, verdicts, strict=True)
+        ]
         return {"script": None, "scripts": scripts, "cases": cases}
 
     return Document("The bundled scripts against the library", blocks, data)
@@ -138,9 +148,15 @@ def junit(reports: Sequence[Report]) -> str:
         suite = ElementTree.SubElement(root, "testsuite", name=legal(report.script), tests=str(len(report.cases)))
         for case in report.cases:
             test = ElementTree.SubElement(suite, "testcase", classname=legal(report.script), name=legal(case.name))
-            if tag := "error" if report.reason else tags.get(case.status):  # a script that was never checked has not passed
-                problem = ElementTree.SubElement(test, tag, message=legal(listed(case.causes) or case.message or case.status))
-                problem.text = legal("\n".join([case.message, *(MISTAKES[cause].symptom for cause in case.causes)]).strip())
+            if (
+                tag := "error" if report.reason else tags.get(case.status)
+            ):  # a script that was never checked has not passed
+                problem = ElementTree.SubElement(
+                    test, tag, message=legal(listed(case.causes) or case.message or case.status)
+                )
+                problem.text = legal(
+                    "\n".join([case.message, *(MISTAKES[cause].symptom for cause in case.causes)]).strip()
+                )
         for tag, total in (("failure", "failures"), ("error", "errors"), ("skipped", "skipped")):
             suite.set(total, str(len(suite.findall(f"testcase/{tag}"))))
     ElementTree.indent(root)

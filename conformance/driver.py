@@ -22,6 +22,10 @@ PATIENCE = 3  # runs stopped for time after which later ones get less of it
 MAX_STOPS = 12  # and after which the script is run no more
 
 
+class Unfit(ZbusError):
+    """The interface that was given does not fit this script."""
+
+
 class Settings(NamedTuple):
     tolerance: float = 1e-6
     timeout: float = 2.0
@@ -60,11 +64,15 @@ class Driver:
         self._slowest = 0.0
         self._past: dict[Any, list[tuple[list[tuple[str, bool, str | None]], Transcript]]] = {}
         self._rounds = bool(re.search(r"\b(a?round|fix|chop)\w*\s*\(", script.whole))
-        lines = [line for line in script.whole.splitlines() if re.search(r"\b(input|menu|inputdlg|disp|f?printf?)\b", line)]
+        lines = [
+            line for line in script.whole.splitlines() if re.search(r"\b(input|menu|inputdlg|disp|f?printf?)\b", line)
+        ]
         questions = [text[1] for line in lines for text in re.findall(r"""(['"])(.+?)\1""", line)]
         self.roles = roles = {wording.role(question, "", False) or "" for question in questions if len(question) < 200}
         self.asks_case = script.asks and bool(roles & {"case", "old", "new", "is-link", "is-new"})
-        per_bus = any(re.search(rf"({wording.SHUNT}).*(at|of|on|for) (bus|node) ?[%{{]", text.lower()) for text in questions)
+        per_bus = any(
+            re.search(rf"({wording.SHUNT}).*(at|of|on|for) (bus|node) ?[%{{]", text.lower()) for text in questions
+        )
         self.asks_shunts = script.asks and ("shunts" in roles or per_bus) and "case" not in roles
 
     def _values(self, case: Case, interface: Interface) -> tuple[Values, bool, bool]:
@@ -94,7 +102,9 @@ class Driver:
             answerer, transcript = self._perform(files, lambda: Answerer(self.script, values, split, fed))
             order = values.rows if fed or interface.cells else answerer.given + answerer.left
             feed = Feed(tuple(order), case.size, tuple(dict.fromkeys(values.shapes)))
-            run = replace(run, feed=feed, transcript=transcript, asked=tuple(answerer.roles.items()), codes=answerer.codes)
+            run = replace(
+                run, feed=feed, transcript=transcript, asked=tuple(answerer.roles.items()), codes=answerer.codes
+            )
             answerer.check_complete(stopped=transcript.failure is not None)
             values.check_complete(answerer.given[: -1 if transcript.failure else None])
         except Unsupported as reason:
@@ -123,11 +133,13 @@ class Driver:
         """A user's interface, checked against the script. A function may be named otherwise than the file says."""
         names = [function.name for function in self.script.functions]
         if missing := [name for name, _ in interface.variables if name not in {x.name for x in self.script.literals}]:
-            raise ZbusError(f"{self.script.name} assigns no numbers to {listed(missing)}. Correct [variables] in the interface.")
+            raise Unfit(
+                f"{self.script.name} assigns no numbers to {listed(missing)}. Correct [variables] in the interface."
+            )
         if not (interface.function or interface.arguments or not self.script.runs_alone):
             return interface
         if not names:
-            raise ZbusError(f"the interface calls a function, and {self.script.name} is not one. Correct one or the other.")
+            raise Unfit(f"the interface calls a function, and {self.script.name} is not one. Correct one or the other.")
         return interface if interface.function in names else replace(interface, function=names[0])
 
     def _perform(self, files: dict[str, bytes], new_answerer: Any) -> tuple[Answerer, Transcript]:
@@ -139,7 +151,9 @@ class Driver:
                 return answerer, transcript
         answerer, dialogue = new_answerer(), []
         if self.stops >= MAX_STOPS:
-            return answerer, Transcript(failure=Failure("timeout", f"it was not run again after {MAX_STOPS} runs had to be stopped"))
+            return answerer, Transcript(
+                failure=Failure("timeout", f"it was not run again after {MAX_STOPS} runs had to be stopped")
+            )
 
         def respond(text: str, words: bool) -> str | None:
             dialogue.append((text, words, answerer(text, words)))

@@ -42,7 +42,9 @@ class Judge:
         failure = run.transcript.failure
         if run.unsupported or run.matches:
             return "match" if run.matches else "unsupported"
-        if failure and (run.found is None or (failure.file, failure.line) not in self._late or failure.kind == "timeout"):
+        if failure and (
+            run.found is None or (failure.file, failure.line) not in self._late or failure.kind == "timeout"
+        ):
             return status_of(failure)
         return "error" if run.found is None else "diverges"
 
@@ -60,7 +62,9 @@ class Judge:
         ]
         slips, held = search.explain(evidence, self.driver.script)
         large = [run for run in self.runs if len(run.feed.rows) > compare.MAX_STEPS and held and run.found]
-        return slips, {seen.run.case.name for seen in held} | {r.case.name for r in large if search.Seen(r, r.found).agrees(slips)}
+        return slips, {seen.run.case.name for seen in held} | {
+            r.case.name for r in large if search.Seen(r, r.found).agrees(slips)
+        }
 
     def causes(self, run: Run) -> tuple[str, ...]:
         if self.hard_coded:
@@ -83,7 +87,9 @@ class Judge:
             assert found.expected
             net = self._labelled(run.case, [row[:3] for row in run.feed.rows[: found.step] if not row.mirror])
             buses = tuple(self._label(run.case, bus) for bus in found.expected.buses)
-            return replace(result, first_step=found.step, at_step=self._compared(net, buses, found.expected.values, found.actual))
+            return replace(
+                result, first_step=found.step, at_step=self._compared(net, buses, found.expected.values, found.actual)
+            )
         if known and (trace := simulate(run.feed, self._diagnosis[0]).trace):
             found = compare.first_divergence(run, trace)
             return replace(result, first_step=found.step if found else len(run.feed.rows))
@@ -106,30 +112,41 @@ class Judge:
 
     def _run_small(self, ends: shrinking.Ends, resistive: bool) -> Run | None:
         for run in self.runs:
-            if tuple(edge[:2] for edge in run.case.edges) == ends and not run.case.typed and not run.case.own_labels and resistive == any(z.real for *_, z in run.case.edges):
+            if (
+                tuple(edge[:2] for edge in run.case.edges) == ends
+                and not (run.case.typed or run.case.own_labels or run.case.hidden)
+                and resistive == any(z.real for *_, z in run.case.edges)
+            ):
                 return run
-        return self.driver.run(shrinking.network(ends, resistive), self.interface) if self.driver.runs < self._limit else None
+        return (
+            self.driver.run(shrinking.network(ends, resistive), self.interface)
+            if self.driver.runs < self._limit
+            else None
+        )
 
-    def smallest(self, run: Run, causes: tuple[str, ...]) -> Comparison:
-        """With a known cause the model does the searching, and the script is run once to confirm."""
-        if run.case.typed or len(run.case.edges) > MAX_SHRUNK or self.status(run) == "timeout":
-            return self.comparison(run)
-        resistive = any(z.real for *_, z in run.case.edges)
+    def smallest(self, run: Run, causes: tuple[str, ...]) -> Comparison | None:
+        """With a known cause the model does the searching, and the script is run once to confirm.
+
+        A hidden network gives only something smaller than itself, or nothing.
+        """
+        slips = self._diagnosis[0]
+        own = frozenset(slip for slip in slips if slip[0] in (*causes, STORAGE))
 
         def really_fails(ends: shrinking.Ends) -> bool:
             return (small := self._small(ends, resistive)) is not None and self.status(small) in FAILING
 
         def predicted(ends: shrinking.Ends) -> bool:
             feed = self.driver.feed(shrinking.network(ends, resistive), self.interface)
-            slips = self._diagnosis[0]
-            own = frozenset(slip for slip in slips if slip[0] in (*causes, STORAGE))
             return feed is not None and search.spoils(feed, own) and search.spoils(feed, slips)
 
         whole = tuple(edge[:2] for edge in run.case.edges)
-        known = UNEXPLAINED not in causes and not self.hard_coded
-        ends = shrinking.shrink(whole, predicted if known else really_fails)
-        small = self._small(ends, resistive) if ends != whole and really_fails(ends) else None
-        return self.comparison(small or run)
+        fails = really_fails if {UNEXPLAINED, "hard-coded"} & set(causes) else predicted
+        if not run.case.typed and len(whole) <= MAX_SHRUNK and self.status(run) != "timeout":
+            resistive = False
+            resistive = any(z.real for *_, z in run.case.edges) and not fails(whole)
+            if (ends := shrinking.shrink(whole, fails)) != whole and really_fails(ends):
+                run = self._small(ends, resistive) or run
+        return None if run.case.hidden else self.comparison(run)
 
     def _label(self, case: Case, bus: int) -> Bus:
         if case.own_labels:
@@ -157,7 +174,9 @@ class Judge:
         return compared(net, buses, expected, found, self.driver.settings.tolerance)
 
 
-def compared(net: zl.Network, buses: tuple[Bus, ...], expected: Array, found: Found | None, tolerance: float) -> Comparison:
+def compared(
+    net: zl.Network, buses: tuple[Bus, ...], expected: Array, found: Found | None, tolerance: float
+) -> Comparison:
     if found is None or found.values.shape != expected.shape:
         return Comparison(net, buses, expected, found and found.values)
     cells = np.argwhere(results.differing(found, expected, tolerance)).tolist()

@@ -5,8 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 import matlab_reference
 from conformance.interfaces.results import Found, same
 from conformance.judging import compared
@@ -16,11 +14,24 @@ from zbuslab.files import FORMAT, PathLike, check_format, read_text
 from zbuslab.network import Array
 from zbuslab.numbers import show
 from zbuslab.readers import jsonfile
-from zbuslab.render import parts
+from zbuslab.render import from_parts, parts
 
 BUNDLED = Path(matlab_reference.__file__).parent
-_LAB_DEFECTS = {"last-bus", "entry-order", "label-as-position", "scan-order", "mirror-doubled", "unchecked-code", "loop-variable-as-j"}
-RECORD = {"lab_legacy.m": _LAB_DEFECTS, "lab_fixed.m": set[str](), "zbus_build.m": set[str](), "zbus_sequence.m": set[str]()}
+_LAB_DEFECTS = {
+    "last-bus",
+    "entry-order",
+    "label-as-position",
+    "scan-order",
+    "mirror-doubled",
+    "unchecked-code",
+    "loop-variable-as-j",
+}
+RECORD = {
+    "lab_legacy.m": _LAB_DEFECTS,
+    "lab_fixed.m": set[str](),
+    "zbus_build.m": set[str](),
+    "zbus_sequence.m": set[str](),
+}
 
 
 def as_recorded(report: Report) -> tuple[str, bool]:
@@ -32,7 +43,12 @@ def as_recorded(report: Report) -> tuple[str, bool]:
 
 def baseline_text(report: Report, settings: dict[str, Any]) -> str:
     cases = [
-        {"name": c.name, "status": c.status, "causes": list(c.causes), "actual": None if c.final.actual is None else parts(c.final.actual)}
+        {
+            "name": c.name,
+            "status": c.status,
+            "causes": list(c.causes),
+            "actual": None if c.final.actual is None else parts(c.final.actual),
+        }
         for c in report.cases
     ]
     head = json.dumps({"format": FORMAT, "script": report.script, **settings})
@@ -46,7 +62,7 @@ def read_baseline(path: PathLike) -> dict[str, Any]:
         check_format(baseline)
         for case in baseline["cases"]:
             actual = case["actual"]
-            case["actual"] = actual and np.atleast_2d(np.array(actual["real"], float) + 1j * np.array(actual["imag"], float))
+            case["actual"] = actual and from_parts(actual)
         kinds = {"seed": int, "random": int, "tolerance": float}
         cases = {str(case["name"]): (str(case["status"]), case["actual"]) for case in baseline["cases"]}
         return {name: kind(baseline[name]) for name, kind in kinds.items()} | {"cases": cases}
@@ -65,8 +81,16 @@ def changes(report: Report, baseline: dict[str, Any], tolerance: float) -> list[
         if name not in now:
             found.append(f"{name}: was {status}, and was not run this time")
         elif (case := now[name]).status != status:
-            found.append(f"{name}: was {status}, now {case.status}" + f" ({listed(case.causes) or case.message})" * (case.status != "match"))
-        elif status == "diverges" and before is not None and case.final.actual is not None and not same(Found(case.final.actual), before, tolerance):
+            found.append(
+                f"{name}: was {status}, now {case.status}"
+                + f" ({listed(case.causes) or case.message})" * (case.status != "match")
+            )
+        elif (
+            status == "diverges"
+            and before is not None
+            and case.final.actual is not None
+            and not same(Found(case.final.actual), before, tolerance)
+        ):
             found.append(f"{name}: still diverges, but {_difference(case, before, tolerance)}")
     return found
 

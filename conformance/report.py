@@ -10,7 +10,9 @@ from conformance.diagnosis.mistakes import MISTAKES
 from conformance.interfaces.spec import Interface
 from zbuslab.errors import counted, listed
 from zbuslab.network import Array, Bus
-from zbuslab.render import networks, parts
+from zbuslab.readers import jsonfile
+from zbuslab.readers.options import Options
+from zbuslab.render import from_parts, networks, parts
 
 FAILING = ("diverges", "error", "timeout")
 
@@ -28,18 +30,40 @@ class Comparison:
 
     @property
     def max_error(self) -> float | None:
-        if self.actual is None or self.actual.shape != self.expected.shape or not np.isfinite(self.actual - self.expected).all():
+        if (
+            self.actual is None
+            or self.actual.shape != self.expected.shape
+            or not np.isfinite(self.actual - self.expected).all()
+        ):
             return None
         return float(abs(self.actual - self.expected).max())
 
+    @classmethod
+    def from_data(cls, data: dict[str, Any]) -> "Comparison":
+        buses = tuple(data["expected"]["buses"])
+        cells = tuple((buses.index(cell["row"]), buses.index(cell["column"])) for cell in data["cells"])
+        actual = data["actual"] and from_parts(data["actual"])
+        return cls(
+            jsonfile.network(data["network"], Options()),
+            buses,
+            from_parts(data["expected"]),
+            actual,
+            cells,
+            data["message"],
+        )
+
     def data(self) -> dict[str, Any]:
-        assert self.actual is not None or not self.cells
         return {
             "network": networks.data(self.network),
             "expected": {"buses": list(self.buses), **parts(self.expected)},
             "actual": None if self.actual is None else parts(self.actual),
             "cells": [
-                {"row": self.buses[i], "column": self.buses[j], "expected": parts(self.expected[i, j]), "actual": parts(self.actual[i, j])}
+                {
+                    "row": self.buses[i],
+                    "column": self.buses[j],
+                    "expected": parts(self.expected[i, j]),
+                    "actual": parts(self.actual[i, j]),
+                }
                 for i, j in self.cells[:400]
                 if self.actual is not None
             ],
@@ -111,7 +135,11 @@ class Report:
     def textbook_only(self) -> bool:
         """Right on networks entered in textbook order, and wrong only outside it."""
         failures = [case for case in self.cases if case.failed]
-        return bool(failures) and not any(case.textbook_order for case in failures) and any(c.status == "match" for c in self.cases)
+        return (
+            bool(failures)
+            and not any(case.textbook_order for case in failures)
+            and any(c.status == "match" for c in self.cases)
+        )
 
     @property
     def summary(self) -> str:

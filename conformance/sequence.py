@@ -21,7 +21,12 @@ _WINDINGS = ("Yg", "Y", "D")
 
 
 def applies(script: Script) -> bool:
-    return script.language == "matlab" and "busdata" in script.code and "json" in script.code and [len(f.outputs) > 2 for f in script.functions] == [True]
+    return (
+        script.language == "matlab"
+        and "busdata" in script.code
+        and "json" in script.code
+        and [len(f.outputs) > 2 for f in script.functions] == [True]
+    )
 
 
 def _database(rng: random.Random, windings: tuple[str, ...]) -> dict[str, bytes]:
@@ -60,7 +65,9 @@ def check(script: Script, session: Session, settings: Settings, seed: int, count
         job = script.job(Inputs(arguments=["."], outputs=outputs))
         transcript = session.run(job | files, lambda *_: None, Limits(settings.timeout))
         held, failure = dict(transcript.held), transcript.failure and script.explain(transcript.failure)
-        for output, net, z in zip(outputs, (seq.zero, seq.positive, seq.negative), (seq.z0, seq.z1, seq.z2), strict=True):
+        for output, net, z in zip(
+            outputs, (seq.zero, seq.positive, seq.negative), (seq.z0, seq.z1, seq.z2), strict=True
+        ):
             assert net
             values = held.get(output)
             found = None if values is None or isinstance(values, str) else Found(values)

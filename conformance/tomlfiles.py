@@ -8,7 +8,14 @@ from typing import Any
 from zbuslab.errors import ZbusError, listed, quoted, raise_all
 from zbuslab.files import PathLike, check_format, read_text
 
-_KINDS = {str: "text in quotes", int: "a whole number", float: "a number", bool: "true or false", list: "a list", dict: "a table"}
+_KINDS = {
+    str: "text in quotes",
+    int: "a whole number",
+    float: "a number",
+    bool: "true or false",
+    list: "a list",
+    dict: "a table",
+}
 
 
 def read(path: PathLike) -> dict[str, Any]:

@@ -63,12 +63,16 @@ def test_an_open_bus_is_the_limit_of_a_weak_earth(kind):
 
 def test_currents_in_ties_and_parallel_lines():
     f = zl.fault(zl.Network([(0, 1, 0.1j), (1, 2, 0), (2, 3, 0.2j), (3, 2, 0.6j)]), 3)
-    assert [f.branch_currents[end][0] for end in [(0, 1), (1, 2), (2, 3), (2, 3, 2)]] == pytest.approx([-4j, -4j, -3j, -1j])
+    assert [f.branch_currents[end][0] for end in [(0, 1), (1, 2), (2, 3), (2, 3, 2)]] == pytest.approx(
+        [-4j, -4j, -3j, -1j]
+    )
 
 
 def test_glover(shared):
     case = json.loads((shared / "cases/published.json").read_text())[1]
-    seq = zl.SequenceNetworks(*(zl.Network([(f, t, 1j * x) for f, t, x in case["input"][s]]) for s in ("positive", "negative", "zero")))
+    seq = zl.SequenceNetworks(
+        *(zl.Network([(f, t, 1j * x) for f, t, x in case["input"][s]]) for s in ("positive", "negative", "zero"))
+    )
     f = {kind: zl.fault(seq, 2, kind, prefault=1.05) for kind in ("3ph", "lg", "ll", "llg")}
     found = {
         "X1": np.asarray(seq.z1).imag,
@@ -141,7 +145,11 @@ def database(folder, primary="Yg", secondary="D", **files):
 @pytest.mark.parametrize(("primary", "secondary"), list(itertools.product(["Yg", "Y", "D"], repeat=2)))
 def test_nine_pairs_of_windings(tmp_path, primary, secondary):
     z0 = database(tmp_path, primary, secondary).z0
-    expected = {("Yg", "Yg"): (0.2j, 0.03 + 0.36j), ("Yg", "D"): (0.2j, 0.03 + 0.1j), ("D", "Yg"): (0.2j * 0.16 / 0.36, np.inf)}
+    expected = {
+        ("Yg", "Yg"): (0.2j, 0.03 + 0.36j),
+        ("Yg", "D"): (0.2j, 0.03 + 0.1j),
+        ("D", "Yg"): (0.2j * 0.16 / 0.36, np.inf),
+    }
     assert (z0[1, 1], z0[2, 2]) == pytest.approx(expected.get((primary, secondary), (0.2j, np.inf)))
 
 
@@ -169,6 +177,11 @@ def test_a_bad_database_gets_all_its_errors(tmp_path):
 
 def test_faults_that_cannot_be():
     net = zl.Network([(0, 1, 0), (1, 2, 1j)])
-    for arguments, words in [((2, "lg"), "no zero-sequence"), ((2, "x"), "kinds are"), ((7,), "no bus 7"), ((1,), "nothing limits")]:
+    for arguments, words in [
+        ((2, "lg"), "no zero-sequence"),
+        ((2, "x"), "kinds are"),
+        ((7,), "no bus 7"),
+        ((1,), "nothing limits"),
+    ]:
         with pytest.raises(zl.ZbusError, match=words):
             zl.fault(net, *arguments)

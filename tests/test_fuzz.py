@@ -12,12 +12,40 @@ from zbuslab.numbers import exact, parse
 
 NUMBERS = [*"0129.+-*/^()ij ,e<°", "1e308", "1e-320", "complex", "exp(", "sqrt(", "Inf", "NaN", "9^9^9", "pi", "rad"]
 TABLE = [*NUMBERS, *',;\t\n"|#%', "from", "to", "x", "z", "ref", "tap", "status", "coupled", "xm", "no", "\n0,1,0,1\n"]
-CODE = [*NUMBERS, *"[]{};:\n'\"%=~d", "...", "end", "if ", "else ", "for ", "d(:,", "d(", "mpc.bus", "mpc.branch(", "function "]
-JSON = [*'[]{},:01"', '"from"', '"to"', '"x"', "null", "true", "1e999", '"branches"', '"mutuals"', '"positive"', '"buses"']
+CODE = [
+    *NUMBERS,
+    *"[]{};:\n'\"%=~d",
+    "...",
+    "end",
+    "if ",
+    "else ",
+    "for ",
+    "d(:,",
+    "d(",
+    "mpc.bus",
+    "mpc.branch(",
+    "function ",
+]
+JSON = [
+    *'[]{},:01"',
+    '"from"',
+    '"to"',
+    '"x"',
+    "null",
+    "true",
+    "1e999",
+    '"branches"',
+    '"mutuals"',
+    '"positive"',
+    '"buses"',
+]
 SAMPLES = {
     ".csv": ("no,from,to,r,x,tap,coupled,xm\n1,0,1,0,0.2,1,,\n2,1,2,0.1,0.4,0.9,1,0.1\n", TABLE),
     ".txt": ("1 0 1 0 0.2\n2 1 2 0.1 0.4\n", TABLE),
-    ".json": ('{"format":1,"base_kv":{"1":1},"mutuals":[[0,1,0.1]],"branches":[{"from":0,"to":1,"x":1},{"from":1,"to":2,"x":1}]}', JSON),
+    ".json": (
+        '{"format":1,"base_kv":{"1":1},"mutuals":[[0,1,0.1]],"branches":[{"from":0,"to":1,"x":1},{"from":1,"to":2,"x":1}]}',
+        JSON,
+    ),
     "-data.m": ("k = 2;\nd = [0 1 0 0.2; 1 2 0.1 0.4];\nd(:, [3 4]) = d(:, 3:end) / k^2;\n", CODE),
     "-case.m": (
         "function mpc = c\nmpc.baseMVA = 100;\nmpc.bus = [1 3 0 0 0 5 1 1 0 9; 2 1 0 0 0 0 1 1 0 9];\n"
@@ -65,7 +93,10 @@ def test_monotonous_files(tmp_path, suffix, piece):
 @pytest.mark.parametrize(
     ("text", "value"),
     [
-        *((text, 0.2j) for text in ("0.2i", "j0.2", "j*0.2", "0.2*i", "j 0.2", "complex(0,0.2)", "0.2<90", "0.2 ∠ 90°", "2e-1j")),
+        *(
+            (text, 0.2j)
+            for text in ("0.2i", "j0.2", "j*0.2", "0.2*i", "j 0.2", "complex(0,0.2)", "0.2<90", "0.2 ∠ 90°", "2e-1j")
+        ),
         ("0.1 + 0.2j", 0.1 + 0.2j),
         ("1/(2+3i)", (2 - 3j) / 13),
         ("1/j5", -0.2j),
@@ -79,7 +110,9 @@ def test_numbers_as_typed(text, value):
     assert parse(text) == pytest.approx(value)
 
 
-@pytest.mark.parametrize("text", ["", "0,2i", "1 2", "1/0", "9^9^9^9", "nan", "1_0", "__import__('os')", "0.2ii", "1e999"])
+@pytest.mark.parametrize(
+    "text", ["", "0,2i", "1 2", "1/0", "9^9^9^9", "nan", "1_0", "__import__('os')", "0.2ii", "1e999"]
+)
 def test_not_numbers(text):
     with pytest.raises(zl.ZbusError, match="cannot read"):
         parse(text)

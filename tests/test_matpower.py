@@ -47,7 +47,13 @@ def test_a_feeder_needs_a_source():
 
 @pytest.mark.parametrize(
     "statement",
-    ["mpc = scale_load(2, mpc);", "mpc.branch(find(x), 4) = 0;", "mpc.('branch') = 1;", "mpc.baseMVA = base;", "[mpc.bus, k] = f();"],
+    [
+        "mpc = scale_load(2, mpc);",
+        "mpc.branch(find(x), 4) = 0;",
+        "mpc.('branch') = 1;",
+        "mpc.baseMVA = base;",
+        "[mpc.bus, k] = f();",
+    ],
 )
 def test_a_statement_that_cannot_be_followed(tmp_path, statement):
     text = re.sub(r"\n*$", "\n", (ROOT / "data/case9.m").read_text(), count=1)

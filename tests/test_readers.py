@@ -78,7 +78,14 @@ def test_thousands_or_decimals(read):
 def test_every_error_at_once(read):
     with pytest.raises(zl.ZbusError) as caught:
         read("from,to,r,x\n0,1,0,abc\n1.5,2,0,1\n2,2,0,1\n3,,0,1\n3,4,0,0,2\n4,5,0,\n")
-    for place in ("row 2, column 4 (x)", "row 3, column 1 (from)", "row 4: both ends", "row 5, column 2", "row 6, column 5", "row 7"):
+    for place in (
+        "row 2, column 4 (x)",
+        "row 3, column 1 (from)",
+        "row 4: both ends",
+        "row 5, column 2",
+        "row 6, column 5",
+        "row 7",
+    ):
         assert place in str(caught.value)
 
 
@@ -152,7 +159,15 @@ def test_matrices_in_m_files(read, code):
 
 @pytest.mark.parametrize(
     "statement",
-    ["for k = 1:2, d(k, 4) = 1; end", "d = convert(d);", "d(1, :) = [];", "eval('d = 1')", "adjust", "d *= 2;", "if x > 1, d(1, 4) = 2; end"],
+    [
+        "for k = 1:2, d(k, 4) = 1; end",
+        "d = convert(d);",
+        "d(1, :) = [];",
+        "eval('d = 1')",
+        "adjust",
+        "d *= 2;",
+        "if x > 1, d(1, 4) = 2; end",
+    ],
 )
 def test_a_change_that_cannot_be_followed_is_refused_by_line(read, statement):
     with pytest.raises(zl.ZbusError, match="line 2 could change d"):
@@ -170,7 +185,14 @@ def test_writing_then_reading_restores(tmp_path_factory, net):
     folder = tmp_path_factory.mktemp("saved")
     plain = not net.mutuals and all(b == zl.Branch(*b) for b in net.branches) and np.array(net.buses).dtype.kind == "i"
     tabular = len({second for _, second, _ in net.mutuals}) == len(net.mutuals)
-    for suffix, fits in {"json": True, "csv": tabular, "tsv": tabular, "xlsx": tabular, "m": plain, "mat": plain}.items():
+    for suffix, fits in {
+        "json": True,
+        "csv": tabular,
+        "tsv": tabular,
+        "xlsx": tabular,
+        "m": plain,
+        "mat": plain,
+    }.items():
         if not fits:
             with pytest.raises(zl.ZbusError, match=r"\.json"):
                 net.save(folder / f"net.{suffix}")

@@ -205,4 +205,6 @@ def test_substation():
     assert y[2, 3] == pytest.approx(9.5694j / 0.976, abs=1e-4)
     as_printed = [(1, 3, 1.04 + 2.625j), (2, 3, 0.1045j), *net.branches[2:6], (3, 8, 0.62 + 0.884j)]
     assert zl.ybus(zl.Network(as_printed))[3, 3] == pytest.approx(1.9102 - 12.0305j, abs=2e-4)
-    assert zl.zbus(zl.read("substation-8-bus", reference=1))[3, 3] == pytest.approx((1.04 + 2.625j) / 0.976**2 + 0.1045j)
+    assert zl.zbus(zl.read("substation-8-bus", reference=1))[3, 3] == pytest.approx(
+        (1.04 + 2.625j) / 0.976**2 + 0.1045j
+    )

@@ -37,6 +37,7 @@ class Case:
     network: zl.Network
     skill: str = ""
     typed: tuple[Typed, ...] = ()  # only a script with the lab's dialogue can take these
+    hidden: bool = False  # never to be shown to the script's author
     own_labels: bool = False  # a user's network, to be shown as they numbered it
 
     @cached_property
@@ -70,7 +71,9 @@ def as_text(net: zl.Network) -> str:
 
 def users(name: str, net: zl.Network, skill: str = "") -> Case:
     if len(net.buses) > MAX_BUSES:
-        raise ZbusError(f"{name} has {len(net.buses)} buses, and scripts are checked on at most {MAX_BUSES}. Use a smaller one.")
+        raise ZbusError(
+            f"{name} has {len(net.buses)} buses, and scripts are checked on at most {MAX_BUSES}. Use a smaller one."
+        )
     case = Case(name, net, skill, own_labels=True)
     try:
         case.expected  # noqa: B018  (so that a network with no Z-bus is refused before anything runs)

@@ -83,7 +83,12 @@ MISTAKES = {
     "kron-row-kept": Mistake(
         "The temporary row and column of a link stay in the matrix.",
         "Apply the Kron reduction to the other entries, then delete the last row and column.",
-        tuple(f"{rest}{place}{only}" for only in ("", " 4") for rest in ("zeroed", "stale", "unreduced") for place in ("", " reused")),
+        tuple(
+            f"{rest}{place}{only}"
+            for only in ("", " 4")
+            for rest in ("zeroed", "stale", "unreduced")
+            for place in ("", " reused")
+        ),
     ),
     "conjugate-transpose": Mistake(
         "A row is made from a column with the conjugate transpose, which flips the sign of every reactance in it.",
@@ -102,14 +107,18 @@ MISTAKES = {
         ("copy", "kron", "branches", "crop", "buses", "at-most", "exactly"),
     ),
     "resistance-ignored": Mistake("The resistance of each branch is left out.", "Form each impedance as R + jX."),
-    "missing-j": Mistake("R and X are added as real numbers, with no j.", "Form each impedance as R + 1i*X (R + 1j*X in Python)."),
+    "missing-j": Mistake(
+        "R and X are added as real numbers, with no j.", "Form each impedance as R + 1i*X (R + 1j*X in Python)."
+    ),
     "elementwise-inverse": Mistake(
         "Each entry of the Y-bus is inverted by itself.",
         "Z is the inverse of the whole matrix: use inv(Y), not 1./Y.",
         ("", "zeros"),
     ),
     "returns-ybus": Mistake("The result is the Y-bus, not the Z-bus.", "Invert it, or build the Z-bus directly."),
-    "hard-coded": Mistake("The answer is the same for every network.", "Compute the matrix from the data that are given.", ()),
+    "hard-coded": Mistake(
+        "The answer is the same for every network.", "Compute the matrix from the data that are given.", ()
+    ),
     UNEXPLAINED: Mistake(
         "No known mistake reproduces these numbers.",
         "Work the smallest failing network by hand, and compare your matrix with it after each branch.",

@@ -75,7 +75,11 @@ class _Model:
             last = {frozenset(row[:2]): row.z for row in rows}
             replaced = [row for row in rows if which == "both" or (0 in row[:2]) == (which == "shunts")]
             first = {frozenset(row[:2]): row for row in reversed(replaced)}
-            rows = [r._replace(z=last[frozenset(r[:2])]) if r in replaced else r for r in rows if r not in replaced or r in first.values()]
+            rows = [
+                r._replace(z=last[frozenset(r[:2])]) if r in replaced else r
+                for r in rows
+                if r not in replaced or r in first.values()
+            ]
         waits = "scan-order" not in self.slips and self.form("label-as-position") not in ("highest", "size")
         for row in [rows[k] for k in build_order([row[:2] for row in rows], 0)] if waits else rows:
             z = row.looped if "loop-variable-as-j" in self.slips else row.z
@@ -105,7 +109,11 @@ class _Model:
         if row.text and (row.code != true or not (has_a or has_b)):
             early = 0 not in (a, b) and row.code in (2, 4) and not (has_a and has_b) and "scan-order" in self.slips
             self.obeys |= early or row.mirror
-            wrong = "unchecked-code" in self.slips and not (row.code == 4 and true == 3) and not (row.code == 4 and true == 2)
+            wrong = (
+                "unchecked-code" in self.slips
+                and not (row.code == 4 and true == 3)
+                and not (row.code == 4 and true == 2)
+            )
             if self.obeys or wrong or (row.code == 4 and true == 3 and label != "none"):
                 return (row.code or 0, a, b) if row.code != 3 or a else (3, b, a)
         if 0 in (a, b):

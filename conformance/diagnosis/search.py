@@ -50,7 +50,9 @@ class Seen(NamedTuple):
 
 def candidates(script: Script, evidence: Sequence[Seen]) -> list[Slip]:
     """The forms of the mistakes that this script could have."""
-    sizes = re.findall(r"\b[01]\s*:\s*(\d+)\b|(?:zeros|range|eye)\s*\(+\s*(\d+)|(?:\bn\w*\s*=|[~!]=|>)\s*(\d+)\b", script.whole)
+    sizes = re.findall(
+        r"\b[01]\s*:\s*(\d+)\b|(?:zeros|range|eye)\s*\(+\s*(\d+)|(?:\bn\w*\s*=|[~!]=|>)\s*(\d+)\b", script.whole
+    )
     limits = sorted({int(size) for found in sizes for size in found if size and 2 <= int(size) <= 12})[:4]
     slips: list[Slip] = []
     for name, mistake in MISTAKES.items():
@@ -60,7 +62,9 @@ def candidates(script: Script, evidence: Sequence[Seen]) -> list[Slip]:
         slips = [slip for slip in slips if slip[1] not in ("highest", "size")]
     # A restriction on order cannot be what spoils a plain chain: that would blame the script for the interface.
     chains = [Seen(s.run, Found(s.run.case.expected)) for s in evidence if s.run.case.name == "chain"]
-    return [slip for slip in slips if not MISTAKES[slip[0]].restriction or all(s.agrees(frozenset({slip})) for s in chains)]
+    return [
+        slip for slip in slips if not MISTAKES[slip[0]].restriction or all(s.agrees(frozenset({slip})) for s in chains)
+    ]
 
 
 def _alike(a: Outcome, b: Outcome) -> bool:
@@ -69,9 +73,13 @@ def _alike(a: Outcome, b: Outcome) -> bool:
     return a.result.shape == b.result.shape and results.same(Found(a.result), b.result, 1e-10)
 
 
-def solve(evidence: Sequence[Seen], options: Sequence[Slip], start: Slips = frozenset(), budget: int = BUDGET) -> Slips | None:
+def solve(
+    evidence: Sequence[Seen], options: Sequence[Slip], start: Slips = frozenset(), budget: int = BUDGET
+) -> Slips | None:
     """Best first: take the simplest run that is not yet reproduced, and add a mistake that changes it."""
-    evidence = sorted(evidence, key=lambda seen: (len(seen.run.departures), seen.found is None, len(seen.run.feed.rows)))
+    evidence = sorted(
+        evidence, key=lambda seen: (len(seen.run.departures), seen.found is None, len(seen.run.feed.rows))
+    )
     right = [seen for seen in evidence if seen.run.matches and not seen.run.departures]
 
     @cache
@@ -115,7 +123,9 @@ def _trimmed(slips: Slips, evidence: Sequence[Seen]) -> Slips:
 def reproduces(runs: Sequence["Run"], script: Script) -> bool:
     """Whether known mistakes give the very numbers of these runs, which confirms their interface."""
     evidence = [Seen(run, None if run.transcript.failure else run.found) for run in runs if not run.unsupported]
-    numbers = [seen.found.values for seen in evidence if seen.found and np.count_nonzero(np.nan_to_num(seen.found.values)) > 2]
+    numbers = [
+        seen.found.values for seen in evidence if seen.found and np.count_nonzero(np.nan_to_num(seen.found.values)) > 2
+    ]
     return bool(numbers) and bool(solve(evidence, candidates(script, evidence), budget=BUDGET // 10))
 
 
@@ -132,7 +142,9 @@ def explain(evidence: Sequence[Seen], script: Script) -> tuple[Slips, list[Seen]
     held = groups.pop(())
     if (slips := solve(held, options)) is None:
         return frozenset(), []
-    if (whole := solve(evidence, options, slips, BUDGET // 2)) is not None or (slips and (whole := solve(evidence, options, budget=BUDGET // 3)) is not None):
+    if (whole := solve(evidence, options, slips, BUDGET // 2)) is not None or (
+        slips and (whole := solve(evidence, options, budget=BUDGET // 3)) is not None
+    ):
         return whole, list(evidence)
     for kinds in sorted(groups, key=lambda kinds: (len(kinds), kinds)):
         fitting = [slip for slip in options if (MISTAKES[slip[0]].restriction,) == kinds]

@@ -16,7 +16,10 @@ _REACTANCES = (0.2, 0.45, 0.3, 0.55, 0.15, 0.7, 0.35, 0.25, 0.6, 0.4, 0.85, 0.5)
 def network(ends: Ends, resistive: bool) -> Case:
     """Round impedances that can be worked by hand, so that failures of one shape share one run."""
     values = [complex(0.1 * resistive * (1 + k % 3), _REACTANCES[k % len(_REACTANCES)]) for k in range(len(ends))]
-    return Case("smallest", zl.Network([(a, b, complex(round(z.real, 1), z.imag)) for (a, b), z in zip(ends, values, strict=True)]))
+    return Case(
+        "smallest",
+        zl.Network([(a, b, complex(round(z.real, 1), z.imag)) for (a, b), z in zip(ends, values, strict=True)]),
+    )
 
 
 def tidy(ends: list[tuple[int, int]]) -> Ends | None:

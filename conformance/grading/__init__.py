@@ -1,0 +1,1 @@
+"""Grading a class on the harness: from the downloaded zip to the gradebook."""

@@ -31,12 +31,18 @@ class Answerer:
         self._said: list[str] = []  # of the current branch: the roles asked, and the ends named
         self._named: list[int] = []
         self._unnamed = False
+        self._cells: dict[tuple[int, ...], Row] = {
+            (values.label(r.a, r.b), values.label(r.b, r.a)): r for r in values.rows
+        }
 
     def __call__(self, text: str, words: bool) -> str | None:
         if self._pending:
             answer, self._pending = self._pending, ""
             return None if answer == SNAPSHOT else answer
-        self._heard, self._count = self._heard if len(self._heard) > 4000 else self._heard + text + "\n", self._count + 1
+        self._heard, self._count = (
+            self._heard if len(self._heard) > 4000 else self._heard + text + "\n",
+            self._count + 1,
+        )
         if self._count > 20 * (self.values.size + 2) ** 2 + 20 * len(self.values.rows):
             self.puzzle = "it keeps asking the same questions"
             return None
@@ -84,8 +90,10 @@ class Answerer:
                 pools = [table.pool for table in tables(role)] or ["branches"]
                 taken = [row for pool in pools for row in self.values.pool(pool) if row in self.left]
                 self.given, self.left = self.given + taken, [row for row in self.left if row not in taken]
-            return self.script.written(value[0] if np.ndim(value) and len(value) == 1 and self.script.unit == "j" else value)
-        yes, no = self.interface.yes_no or wording.yes_or_no(text[-300:], words)
+            return self.script.written(
+                value[0] if np.ndim(value) and len(value) == 1 and self.script.unit == "j" else value
+            )
+        yes, no = self.interface.yes_no or wording.yes_or_no(text[-300:] * (role in DECISIONS), words)
         if role in ("more", "quit"):
             self._finish_row()
             spelled = None if self.interface.yes_no else wording.go_on_or_stop(text[-300:])
@@ -113,14 +121,22 @@ class Answerer:
 
     def _addressed(self, role: str, question: str) -> Row | None:
         """The branch that a question names by its buses, as in `between 2 and 3` or `shunt at bus 2`."""
-        numbers = [int(n) for n in re.findall(r"(?<![\w.])\d+(?![\d.]\d)", re.sub(r"\((?![\d ,]+\))[^()]*\)|\b0 (if|for)\b", "", question))]
+        numbers = wording.numbers_in(question)
         if self.interface.cells and role in (*_AMOUNTS, "case"):
-            numbers = numbers[:2] or [int(n) for n in re.findall(r"\d", question)]
-            pairs = [tuple(numbers)] + [tuple(numbers[::-1])] * (self.interface.cells == "both")
-            pairs += [(self.values.label(0, numbers[0]), numbers[0])] if len(numbers) == 1 else []
-            found = [r for r in self.values.rows if (self.values.label(r.a, r.b), self.values.label(r.b, r.a)) in pairs]
-        elif self.split and role in _AMOUNTS and len(numbers) == 1 and re.search(rf"({wording.SHUNT}).*(bus|node) ?\d", question.lower()):
-            found = [row for row in self.values.pool("buses") if self.values.label(row.a + row.b) == numbers[0] and row.z]
+            pair = numbers[:2] or tuple(map(int, re.findall(r"\d", question)))
+            pair = (self.values.label(0, pair[0]), pair[0]) if len(pair) == 1 else pair
+            found = [
+                self._cells[p] for p in (pair, pair[::-1])[: 1 + (self.interface.cells == "both")] if p in self._cells
+            ]
+        elif (
+            self.split
+            and role in _AMOUNTS
+            and len(numbers) == 1
+            and re.search(rf"({wording.SHUNT}).*(bus|node) ?\d", question.lower())
+        ):
+            found = [
+                row for row in self.values.pool("buses") if self.values.label(row.a + row.b) == numbers[0] and row.z
+            ]
         else:
             return None
         if found and found[0] in self.left:

@@ -43,11 +43,13 @@ class Feed(NamedTuple):
     shapes: tuple[tuple[str, int, int], ...] = ()  # pool, rows and columns of each table given
 
 
-def _with_cases(edges: Sequence[Edge]) -> tuple[list[Row], list[int]]:
+def with_cases(edges: Sequence[Edge]) -> tuple[list[Row], list[int]]:
     rows, order, existing = [Row(*edge, 0) for edge in edges], build_order([edge[:2] for edge in edges], 0), set[Bus]()
     for k in order:
         a, b, z = edges[k]
-        rows[k] = Row(a, b, z, case_of((a, b), existing, 0), next((bus for bus in (a, b) if bus and bus not in existing), 0))
+        rows[k] = Row(
+            a, b, z, case_of((a, b), existing, 0), next((bus for bus in (a, b) if bus and bus not in existing), 0)
+        )
         existing |= {a, b} - {0}
     return rows, order
 
@@ -63,8 +65,8 @@ def arranged(case: Case, interface: Interface, coded: bool, split: bool) -> list
     if not all(z for *_, z in edges) and (interface.cells or interface.roles & {"square", "y", "g", "b", "ybus"}):
         raise Unsupported("it has no way to take a zero impedance")
     if interface.cells or "square" in interface.roles:
-        return [row._replace(code=row.case if coded else None) for row in _with_cases(_in_cells(edges, interface))[0]]
-    rows, order = _with_cases(sorted(edges, key=lambda edge: 0 not in edge[:2]) if split else edges)
+        return [row._replace(code=row.case if coded else None) for row in with_cases(_in_cells(edges, interface))[0]]
+    rows, order = with_cases(sorted(edges, key=lambda edge: 0 not in edge[:2]) if split else edges)
     rows = [rows[k]._replace(code=rows[k].case) for k in order] if coded else rows
     return [row._replace(a=row.b, b=row.a) if _swapped(row, interface.ends) else row for row in rows]
 
@@ -87,7 +89,7 @@ def _in_cells(edges: list[Edge], interface: Interface) -> list[Edge]:
 
 
 def _typed(case: Case) -> list[Row]:
-    true = {(row.a, row.b): row for row in _with_cases(case.edges)[0]}
+    true = {(row.a, row.b): row for row in with_cases(case.edges)[0]}
     return [
         true.get((i - 1, j - 1), Row(i - 1, j - 1, parse(text), 0, mirror=True))._replace(code=code, text=text)
         for i, j, text, code in case.typed
@@ -151,7 +153,9 @@ class Values:
         if not (rows := self.pool(table.pool)):
             raise Unsupported(f"its table of {table.pool} would be empty")
         self.shapes.append((table.pool, len(rows), len(table.columns)))
-        return np.array([[self.column(role, row, k) for role in table.columns] for k, row in enumerate(rows, 1)], complex)
+        return np.array(
+            [[self.column(role, row, k) for role in table.columns] for k, row in enumerate(rows, 1)], complex
+        )
 
     def _square(self) -> Array:
         first = min(self.label(1), self.label(0, 1))
@@ -174,7 +178,7 @@ def departures(case: Case, feed: Feed, interface: Interface) -> tuple[str, ...]:
     bus that is already there. A script that asks cell by cell meets the branches in the order of its cells."""
     if case.typed:
         return ("typing",)
-    rows = feed.rows if interface.cells and "square" not in interface.roles else _with_cases(case.edges)[0]
+    rows = feed.rows if interface.cells and "square" not in interface.roles else with_cases(case.edges)[0]
     order = build_order([row[:2] for row in rows], 0)
     arrivals, cases = [rows[k].new for k in order if rows[k].new], "".join(str(row.case) for row in rows)
     found = {

@@ -17,7 +17,9 @@ MOST = 60  # guesses for one way in
 
 Choice = tuple[float, dict[str, Any]]  # how unlikely some settings are, and the settings
 _BUS_COUNT = r"n|nb|nn|n_?(bus|node)\w*|(num|no|number|total)_?(of)?_?(bus|node)\w*|bus(es|_?count|_?no)?|nodes"
-_BRANCH_COUNT = r"m|e|l|ne|nl|nbr|nb|n_?(br|el|li)\w*|(num|no|number|total)_?(of)?_?(br|el|li)\w*|elements?|branches|lines"
+_BRANCH_COUNT = (
+    r"m|e|l|ne|nl|nbr|nb|n_?(br|el|li)\w*|(num|no|number|total)_?(of)?_?(br|el|li)\w*|elements?|branches|lines"
+)
 _SHUNTS = r"shunt|gen|source|ground|machine|[zyx]_?(g|sh|0)"
 
 
@@ -46,7 +48,10 @@ def _combined(dimensions: Sequence[Sequence[Choice]], doubt: float = 0.0) -> Ite
 
 
 def _references(script: Script) -> list[Choice]:
-    said = re.search(r"(?i)ref\w*( bus| node)?( is| as| =|:)? (bus |node )?1\b|\b1 (is|as|for) (the )?ref|includ\w* (the )?ref", script.text)
+    said = re.search(
+        r"(?i)ref\w*( bus| node)?( is| as| =|:)? (bus |node )?1\b|\b1 (is|as|for) (the )?ref|includ\w* (the )?ref",
+        script.text,
+    )
     order = ["1", "0", "self", "last"] if said else ["0", "1", "self", "last"]
     order[3:3] = ["-1"] * (script.language == "python")
     return [
@@ -77,11 +82,23 @@ def _function(script: Script, function: Function, doubt: float) -> Iterator[tupl
     names = function.parameters[: function.required or 1 if script.language == "matlab" else function.required]
     roles = {name: wording.column_role(name) for name in names}
     vectors = {"from", "to"} <= set(roles.values())
-    counts = [n for n in names if re.fullmatch(f"{_BUS_COUNT}|{_BRANCH_COUNT}", n.lower()) and not re.search(rf"\b{n}\s*[(\[]|in {n}\b|(size|len|length)\({n}\b", script.code)]
+    counts = [
+        n
+        for n in names
+        if re.fullmatch(f"{_BUS_COUNT}|{_BRANCH_COUNT}", n.lower())
+        and not re.search(rf"\b{n}\s*[(\[]|in {n}\b|(size|len|length)\({n}\b", script.code)
+    ]
     rest = [name for name in names if name not in counts] or list(names[-1:])
-    shunts = [name for name in rest if re.search(_SHUNTS, name.lower()) and len(rest) > 1] or ([] if vectors else rest[1:2])
+    shunts = [name for name in rest if re.search(_SHUNTS, name.lower()) and len(rest) > 1] or (
+        [] if vectors else rest[1:2]
+    )
     pool = "lines" if shunts else "branches"
-    dimensions = [[(0.0, {"function": function.name})], _references(script), _impedances(), _ranked("ends", CHOICES["ends"], 2.5)]
+    dimensions = [
+        [(0.0, {"function": function.name})],
+        _references(script),
+        _impedances(),
+        _ranked("ends", CHOICES["ends"], 2.5),
+    ]
     main = next((name for name in rest if name not in shunts), None)
     for name in names:
         if name in shunts:
@@ -118,11 +135,19 @@ def _counts(script: Script, buses: int, branches: int, pool: str, literals: Sequ
 
 def _embedded(script: Script) -> Iterator[Iterator[tuple[float, Interface]]]:
     literals = {literal.name: literal for literal in script.literals if np.isfinite(literal.value).any()}
-    start: list[list[Choice]] = [[(0.0, {"function": script.functions[0].name})]] if script.functions and not script.runs_alone else []
+    start: list[list[Choice]] = (
+        [[(0.0, {"function": script.functions[0].name})]] if script.functions and not script.runs_alone else []
+    )
     start += [_impedances()]
     shunts = [x for x in literals.values() if re.search(_SHUNTS, x.name.lower()) and x.value.size > 1]
-    vectors = {x.name: role for x in literals.values() if 1 in x.value.shape and x.value.size > 1 and (role := wording.column_role(x.name))}
-    samples = [(x.name, x.value, x.comment) for x in literals.values() if x.value.shape[1] > 2 and x.name not in vectors]
+    vectors = {
+        x.name: role
+        for x in literals.values()
+        if 1 in x.value.shape and x.value.size > 1 and (role := wording.column_role(x.name))
+    }
+    samples = [
+        (x.name, x.value, x.comment) for x in literals.values() if x.value.shape[1] > 2 and x.name not in vectors
+    ]
     if {"from", "to"} <= set(vectors.values()):
         length = literals[next(name for name in vectors if vectors[name] == "from")].value.size
         vectors = {name: role for name, role in vectors.items() if literals[name].value.size == length}
@@ -133,27 +158,45 @@ def _embedded(script: Script) -> Iterator[Iterator[tuple[float, Interface]]]:
         found = layouts.layouts(script, name, sample, comment) if name else [tuple(vectors.values())]
         for k, layout in enumerate(found[:5] if np.isfinite(sample).all() else []):
             references, ends, codes = layouts.conventions(layout, sample)
-            specs = [(name, f"{pool}: {' '.join(layout)}")] if name else [
-                (each, f"{pool}{' across' * (len(literals[each].value) == 1)}: {role}") for each, role in vectors.items()
-            ]
+            specs = (
+                [(name, f"{pool}: {' '.join(layout)}")]
+                if name
+                else [
+                    (each, f"{pool}{' across' * (len(literals[each].value) == 1)}: {role}")
+                    for each, role in vectors.items()
+                ]
+            )
             for r, reference in enumerate(["0"] if others else references):
                 labels = np.unique(sample[:, [layout.index("from"), layout.index("to")]].real)
                 buses = len(labels) - (reference != "self" and not others)
-                dimensions = [*start, [(0.0, {"variables": tuple(specs), "reference": reference})], _ranked("ends", ends, 1.5)]
+                dimensions = [
+                    *start,
+                    [(0.0, {"variables": tuple(specs), "reference": reference})],
+                    _ranked("ends", ends, 1.5),
+                ]
                 dimensions += _counts(script, buses, len(sample), pool, script.literals)
                 dimensions += [_ranked("codes", codes[:4])] * ("case" in layout)
                 for other in others:
                     across = " across:" if len(other.value) == 1 and other.value.size == buses else ":"
                     kinds = layouts.shunt_specs(1 if across != ":" else other.value.shape[1])
-                    dimensions.append(_ranked("variables", [((other.name, kind.replace(":", across)),) for kind in kinds]))
+                    dimensions.append(
+                        _ranked("variables", [((other.name, kind.replace(":", across)),) for kind in kinds])
+                    )
                 yield _combined(dimensions, 0.5 * place + k + r)
         if name and sample.shape[0] == sample.shape[1]:
             cells = "" if (sample == sample.T).all() else "upper" if not np.tril(sample, -1).any() else "once"
             form = {"cells": cells, "no_line": "inf" if np.isinf(sample).any() else "0"}
             kinds = ["ybus", "square"] if name[0] in "yY" else ["square"]
             for reference in ("1", "self"):
-                dimensions = [*start, [(0.0, form | {"reference": reference})], _ranked("variables", [((name, kind),) for kind in kinds])]
-                yield _combined(dimensions + _counts(script, len(sample) - (reference == "1"), -1, pool, script.literals), 0.5 * place + 1)
+                dimensions = [
+                    *start,
+                    [(0.0, form | {"reference": reference})],
+                    _ranked("variables", [((name, kind),) for kind in kinds]),
+                ]
+                yield _combined(
+                    dimensions + _counts(script, len(sample) - (reference == "1"), -1, pool, script.literals),
+                    0.5 * place + 1,
+                )
 
 
 def _data_file(script: Script, path: str, doubt: float) -> Iterator[tuple[float, Interface]]:
@@ -161,21 +204,38 @@ def _data_file(script: Script, path: str, doubt: float) -> Iterator[tuple[float,
     read = re.search(r"(\w+)\s*=\s*[\w.]*(?:load\w*|read\w*|importdata|genfromtxt)\s*\(", script.code)
     variable = read[1] if read else name.partition(".")[0]
     choices = _table(script, "files", name, alias=variable if layouts.usage(script, variable)[1] else "")
-    if re.search(r"readtable|read_csv|read_excel|DictReader|skip_?(rows|header)|\bnext\(|[lv]read\([^)]*, ?1, ?0|importdata", script.code):
+    if re.search(
+        r"readtable|read_csv|read_excel|DictReader|skip_?(rows|header)|\bnext\(|[lv]read\([^)]*, ?1, ?0|importdata",
+        script.code,
+    ):
         for cost, settings in list(choices):
             pool, _, columns = settings["files"][0][1].partition(": ")
             spec = f"{pool}: " + " ".join(f"{column}={column}" for column in columns.split())
-            choices += [(cost + (0.1 if "importdata" in script.code else -0.1), settings | {"files": ((name, spec),)})] * bool(columns)
-        picked = re.findall(rf"\b{re.escape(variable)}\.([A-Za-z]\w*)\b(?!\()" if script.language == "matlab" else r"""\[['"](\w+)['"]\]""", script.code)
+            choices += [
+                (cost + (0.1 if "importdata" in script.code else -0.1), settings | {"files": ((name, spec),)})
+            ] * bool(columns)
+        picked = re.findall(
+            rf"\b{re.escape(variable)}\.([A-Za-z]\w*)\b(?!\()"
+            if script.language == "matlab"
+            else r"""\[['"](\w+)['"]\]""",
+            script.code,
+        )
         if spec := layouts.headed(list(dict.fromkeys(field for field in picked if field != "Properties"))) or "":
             choices.append((-1, {"files": ((name, spec),)}))
     start = [[(0.0, {"function": script.functions[0].name})]] if script.functions and not script.runs_alone else []
-    return _combined([*start, choices, _references(script), _impedances(), _ranked("ends", CHOICES["ends"], 2.5)], doubt)
+    return _combined(
+        [*start, choices, _references(script), _impedances(), _ranked("ends", CHOICES["ends"], 2.5)], doubt
+    )
 
 
 def _prompts(script: Script, roles: Collection[str], heard: str) -> Iterator[tuple[float, Interface]]:
     """Only the settings that the script's questions could bring into play."""
-    paired = bool(re.search(r"(?m)^\D*(\d\D{1,12}\d\D*|\b[zZ]_?\d\d\W*)$", "\n".join(line for line in heard.splitlines() if wording.role(line, "", True) in ("z", "r", "x", "y"))))
+    paired = bool(
+        re.search(
+            r"(?m)^\D*(\d\D{1,12}\d\D*|\b[zZ]_?\d\d\W*)$",
+            "\n".join(line for line in heard.splitlines() if wording.role(line, "", True) in ("z", "r", "x", "y")),
+        )
+    )
     named = bool({"from", "to", "bus", "from to", "old", "new"} & set(roles))
     forms: list[Choice] = [(1.2 * (paired and not named), {}), *[(1.6, {"first_apart": True})] * ("case" in roles)]
     if paired:
@@ -202,7 +262,9 @@ def guesses(script: Script, roles: Collection[str], heard: str) -> list[Interfac
         ways += [_data_file(script, path, 3.0 * k) for k, path in enumerate(script.data_files[:2])]
     merged = heapq.merge(*(islice(way, MOST) for way in ways), key=lambda pair: pair[0])
     asked = islice(_prompts(script, roles, heard), MOST) if callable_alone and script.asks else ()
-    return list(dict.fromkeys(guess for _, guess in heapq.merge(islice(merged, 2 * MOST), asked, key=lambda pair: pair[0])))
+    return list(
+        dict.fromkeys(guess for _, guess in heapq.merge(islice(merged, 2 * MOST), asked, key=lambda pair: pair[0]))
+    )
 
 
 def refinements(script: Script, interface: Interface, coded: bool) -> Iterator[Interface]:

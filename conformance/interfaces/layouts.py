@@ -14,7 +14,17 @@ from zbuslab.network import Array
 
 Layout = tuple[str, ...]
 
-CODES = ((1, 2, 3, 4), (1, 2, 4, 3), (0, 0, 1, 1), (1, 1, 2, 2), (1, 3, 2, 4), (1, 2, 3, 3), (1, 1, 0, 0), (2, 1, 3, 4), (2, 1, 4, 3))
+CODES = (
+    (1, 2, 3, 4),
+    (1, 2, 4, 3),
+    (0, 0, 1, 1),
+    (1, 1, 2, 2),
+    (1, 3, 2, 4),
+    (1, 2, 3, 3),
+    (1, 1, 0, 0),
+    (2, 1, 3, 4),
+    (2, 1, 4, 3),
+)
 
 
 def _every(width: int) -> Iterator[Layout]:
@@ -33,9 +43,15 @@ def _every(width: int) -> Iterator[Layout]:
 def usage(script: Script, name: str) -> tuple[dict[int, str], int]:
     """The columns that the source names, as in `R = data(:, 3)`, and the last one that it touches, from 1."""
     python, code = script.language == "python", script.whole
-    index = rf"\b{re.escape(name)}\s*[(\[]\s*[^,()\[\]]+?\s*(?:,|\]\s*\[)\s*(\d+)\s*[)\]]" if name else r"\w\s*[(\[]\s*[:\w]+\s*,\s*(\d+)\s*[)\]]"
+    index = (
+        rf"\b{re.escape(name)}\s*[(\[]\s*[^,()\[\]]+?\s*(?:,|\]\s*\[)\s*(\d+)\s*[)\]]"
+        if name
+        else r"\w\s*[(\[]\s*[:\w]+\s*,\s*(\d+)\s*[)\]]"
+    )
     named = {}
-    for variable, column in re.findall(rf"(\w+)(?:\(\w+\))?\s*=\s*(?:\w+\()*\w*{index}(?:\.real)?\)*\s*(?:[;,\n%#]|$)", code):
+    for variable, column in re.findall(
+        rf"(\w+)(?:\(\w+\))?\s*=\s*(?:\w+\()*\w*{index}(?:\.real)?\)*\s*(?:[;,\n%#]|$)", code
+    ):
         if role := wording.column_role(variable):
             named[int(column) + python] = role
     last = max((int(column) + python for column in re.findall(index, code)), default=0)
@@ -55,9 +71,20 @@ def layouts(script: Script, name: str, sample: Array | None = None, remark: str 
         found.insert(0, stated)
 
     def doubt(layout: Layout) -> float:
-        clashes = sum(role != layout[k - 1] and {role, layout[k - 1]} != {"x", "z"} for k, role in named.items() if 0 < k <= len(layout))
+        clashes = sum(
+            role != layout[k - 1] and {role, layout[k - 1]} != {"x", "z"}
+            for k, role in named.items()
+            if 0 < k <= len(layout)
+        )
         unused = sum(role in ("zero", "one") and k not in named for k, role in enumerate(layout, 1))
-        return 2 * clashes - 2 * (layout == stated) + unused / 2 + ("y" in layout) + widths.index(len(layout)) / 2 + (layout[0] in "rzy")
+        return (
+            2 * clashes
+            - 2 * (layout == stated)
+            + unused / 2
+            + ("y" in layout)
+            + widths.index(len(layout)) / 2
+            + (layout[0] in "rzy")
+        )
 
     return sorted((layout for layout in dict.fromkeys(found) if sample is None or _fits(layout, sample)), key=doubt)
 
@@ -91,8 +118,16 @@ def conventions(layout: Layout, sample: Array) -> tuple[list[str], list[str], li
     lines = [row for row in rows if row.case == 2]
     new_first = bool(lines) and all(row.a == row.new for row in lines)
     ends = sorted(CHOICES["ends"], key=lambda ends: (ends == "new-first") != new_first)
-    told = dict(zip((row.case for row in rows), sample[:, layout.index("case")].real.tolist(), strict=True)) if "case" in layout else {}
-    return references, ends, sorted(CODES, key=lambda codes: sum(codes[case - 1] != code for case, code in told.items() if case))
+    told = (
+        dict(zip((row.case for row in rows), sample[:, layout.index("case")].real.tolist(), strict=True))
+        if "case" in layout
+        else {}
+    )
+    return (
+        references,
+        ends,
+        sorted(CODES, key=lambda codes: sum(codes[case - 1] != code for case, code in told.items() if case)),
+    )
 
 
 def shunt_specs(width: int | None) -> list[str]:

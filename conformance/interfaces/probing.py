@@ -9,7 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from conformance import cases
-from conformance.cases import Case
 from conformance.diagnosis import search
 from conformance.driver import MAX_STOPS, Driver, Run
 from conformance.interfaces import guessing, results
@@ -30,30 +29,36 @@ class Finding(NamedTuple):
 
 
 class Prober:
-    def __init__(self, driver: Driver, networks: Sequence[Case] = ()) -> None:
-        """`networks` may hold other versions of the probes, by name, which the check is going to run anyway."""
+    def __init__(self, driver: Driver) -> None:
         self.driver, self.script = driver, driver.script
-        self.cases = cases.fixed() | {case.name: case for case in networks if not case.own_labels}
         self.inverts = bool(re.search(r"\b(p?inv|solve)\s*\(|\\\s*eye|\^\s*\(?-1", self.script.whole))
         self.runs: dict[tuple[Interface, str], Run] = {}
 
     def run(self, interface: Interface, name: str) -> Run:
         if (interface, name) not in self.runs:
-            self.runs[interface, name] = self.driver.run(self.cases[name], interface)
+            self.runs[interface, name] = self.driver.run(cases.fixed()[name], interface)
         return self.runs[interface, name]
 
     def readings(self, interface: Interface, gate: str) -> Iterator[Run]:
         """The run, read in each way that its result could be meant."""
         outputs = self.script.functions[0].outputs if interface.function else ()
         if interface.result or outputs:
-            likely = [name for name in outputs if re.match("(?i)z|.*imp", name)] or [n for n in outputs if n[0] not in "yY"]
-            runs = [self.run(replace(interface, result=name), gate) for name in ([interface.result] if interface.result else likely or outputs)]
+            likely = [name for name in outputs if re.match("(?i)z|.*imp", name)] or [
+                n for n in outputs if n[0] not in "yY"
+            ]
+            runs = [
+                self.run(replace(interface, result=name), gate)
+                for name in ([interface.result] if interface.result else likely or outputs)
+            ]
         else:
             run = self.run(interface, gate)
-            runs = [replace(run, interface=replace(interface, result=name)) for name in results.names(run.transcript, self.inverts)]
+            runs = [
+                replace(run, interface=replace(interface, result=name))
+                for name in results.names(run.transcript, self.inverts)
+            ]
         for run in runs:
             if found := run.found:
-                real = not np.nan_to_num(found.values.imag).any()
+                real = interface.implied_j or not np.nan_to_num(found.values.imag).any()
                 yield replace(run, interface=replace(run.interface, implied_j=real, padded=True))
 
     def settled(self, run: Run) -> Interface:
@@ -63,14 +68,22 @@ class Prober:
         return plain if found is not None and len(found.values) <= 2 else run.interface
 
     def score(self, interface: Interface) -> int:
-        return sum(run.matches or bool(run.unsupported and name not in GATES) for name in PROBES for run in [self.run(interface, name)])
+        return sum(
+            run.matches or bool(run.unsupported and name not in GATES)
+            for name in PROBES
+            for run in [self.run(interface, name)]
+        )
 
     def refined(self, interface: Interface) -> Interface:
         while self.score(interface) < len(PROBES):
             run = self.run(interface, "ladder")
             others = list(guessing.refinements(self.script, interface, bool(run.codes) and not self._has_menu(run)))
             if not interface.function or not self.script.functions[0].outputs:
-                others += [self.settled(each) for each in self.readings(replace(interface, result=""), "ladder") if each.matches]
+                others += [
+                    self.settled(each)
+                    for each in self.readings(replace(interface, result=""), "ladder")
+                    if each.matches
+                ]
             failing = [name for name in PROBES if not self.run(interface, name).matches]
             better = [other for other in others if any(self.run(other, name).matches for name in failing)]
             if not better or self.score(best := max(better, key=self.score)) <= self.score(interface):
@@ -84,9 +97,16 @@ class Prober:
     def _real_if_meant(self, interface: Interface) -> Interface:
         """A script whose own data are real reactances is not blamed for what it does with complex ones."""
         own = [x.value for x in self.script.literals if x.name in dict(interface.variables)]
-        meant = (bool(own) and not any(value.imag.any() for value in own)) or bool(re.search(r"(?i)reactance", self.script.text))
+        meant = (bool(own) and not any(value.imag.any() for value in own)) or bool(
+            re.search(r"(?i)reactance", self.script.text)
+        )
         real = replace(interface, impedance="reactance", implied_j=True)
-        if "z" in interface.roles and meant and self.score(interface) < len(PROBES) and self.score(real) > self.score(interface):
+        if (
+            "z" in interface.roles
+            and meant
+            and self.score(interface) < len(PROBES)
+            and self.score(real) > self.score(interface)
+        ):
             return real
         return interface
 
@@ -97,7 +117,7 @@ class Prober:
                 return
             yield guess
 
-    def find(self, given: Interface | None = None) -> Finding:
+    def find(self, given: Interface | None, trusted: bool) -> Finding:
         if self.script.broken:
             return Finding(None, self.script.broken)
         alone = Interface(function="" if self.script.runs_alone else next((f.name for f in self.script.functions), ""))
@@ -105,14 +125,14 @@ class Prober:
         first = self.run(guesses[0], GATES[0]).transcript.failure
         if first and first.kind == "parse":
             return Finding(None, first)
-        if given and given.result:
+        if given and given.result and trusted:
             return Finding(given, hard_coded=self._constant(given))
         # The first few guesses are tried on every gate before the long tail is tried on any.
         for some in (guesses[:1], guesses[:6], guesses):
             for gate in GATES[:3] if some is not guesses else GATES:
                 if best := self._best(some, gate, guesses, refine=given is None):
                     return Finding(self._completed(best))
-        return self._by_mistake(guesses, given)
+        return self._by_mistake(guesses, given if trusted else None)
 
     def _guesses(self, alone: Interface) -> list[Interface]:
         roles, heard = self.driver.roles, ""
@@ -122,7 +142,9 @@ class Prober:
             roles = roles | {role for _, role in run.asked} | {"table" for _, role in run.asked if ":" in role}
         return guessing.guesses(self.script, roles, heard) or [alone]
 
-    def _best(self, some: Sequence[Interface], gate: str, guesses: Sequence[Interface], refine: bool) -> Interface | None:
+    def _best(
+        self, some: Sequence[Interface], gate: str, guesses: Sequence[Interface], refine: bool
+    ) -> Interface | None:
         def passing(guess: Interface, gate: str) -> Interface | None:
             return next((self.settled(run) for run in self.readings(guess, gate) if run.matches), None)
 
@@ -130,8 +152,13 @@ class Prober:
         if best is None or not refine:
             return best
         best = self.refined(best)
-        # A wrong guess can pass a small network. Unless all four cases work, see whether another guess does better.
-        for guess in self.affordable(guesses[:12]) if not self.run(best, GATES[0]).matches else ():
+        # A wrong guess can pass a small network. Unless the large one is accounted for, see whether another does better.
+        large = self.run(best, GATES[0])
+        sure = large.matches or (
+            not large.transcript.failure
+            and search.reproduces([self.run(best, gate) for gate in GATES[:3]], self.script)
+        )
+        for guess in () if sure else self.affordable(guesses[:12]):
             if (other := passing(guess, GATES[0])) and self.score(other := self.refined(other)) > self.score(best):
                 return other
         return best
@@ -140,11 +167,20 @@ class Prober:
         """With the questions that were met written out, for a person to read and correct."""
         runs = [self.run(interface, name) for name in PROBES]
         asked = dict(pair for run in runs for pair in run.asked) | {k: v for k, v in interface.prompts if k}
-        return replace(interface, prompts=tuple(asked.items()), codes=runs[0].codes if "case" in " ".join(asked.values()) else interface.codes)
+        return replace(
+            interface,
+            prompts=tuple(asked.items()),
+            codes=runs[0].codes if "case" in " ".join(asked.values()) else interface.codes,
+        )
 
     def _constant(self, interface: Interface) -> bool:
         first, *others = (self.run(replace(interface, padded=False), gate).found for gate in GATES[:3])
-        return first is not None and first.values.size > 1 and first.values.any() and all(results.same(f, first.values, 1e-12) for f in others)
+        return (
+            first is not None
+            and first.values.size > 1
+            and first.values.any()
+            and all(results.same(f, first.values, 1e-12) for f in others)
+        )
 
     def _by_mistake(self, guesses: Sequence[Interface], given: Interface | None) -> Finding:
         tried = [guess for guess in guesses if (guess, GATES[0]) in self.runs or guess.function]
@@ -165,7 +201,9 @@ class Prober:
         """Whether a constant answer is the script's doing: it was handed the network, or its answer is written in it."""
         assert run.found
         shown = abs(run.found.values)
-        written = any(x.value.shape == shown.shape and np.allclose(abs(x.value), shown, atol=1e-3) for x in self.script.literals)
+        written = any(
+            x.value.shape == shown.shape and np.allclose(abs(x.value), shown, atol=1e-3) for x in self.script.literals
+        )
         return written or (bool(run.interface.arguments) and len(self.script.functions) == 1)
 
     def _outcomes(self, tried: Sequence[Interface]) -> tuple[Failure | None, tuple[str, ...]]:
@@ -175,13 +213,21 @@ class Prober:
         gaps = [each for each in failures if each and each.kind == "gap"]
         notes: dict[str, str] = {}
         for run in runs:
-            outcome = run.unsupported or str(run.transcript.failure or "no matrix that it gave was the Z-bus, or a known mistake")
+            outcome = run.unsupported or str(
+                run.transcript.failure or "no matrix that it gave was the Z-bus, or a known mistake"
+            )
             way = replace(run.interface, prompts=run.asked).sentence().rpartition(", and ")[0]
             notes.setdefault(outcome, f"{way}: {outcome.rstrip('.')}.")
         stopped = all(each and each.kind in ("timeout", "limit") for each in failures)
         # A failure is the script's own if no input changed it, and it came before any answer or with the script's own data.
-        own = count == len(runs) and not any(run.asked or run.interface.arguments or run.interface.files for run in runs) and not self._reads_unknown_file()
-        return gaps[0] if gaps else failure if stopped or own else None, tuple(notes.values())[:4] or (f"{len(tried)} guesses",)
+        own = (
+            count == len(runs)
+            and not any(run.asked or run.interface.arguments or run.interface.files for run in runs)
+            and not self._reads_unknown_file()
+        )
+        return gaps[0] if gaps else failure if stopped or own else None, tuple(notes.values())[:4] or (
+            f"{len(tried)} guesses",
+        )
 
     def _reads_unknown_file(self) -> bool:
         return bool(re.search(r"\b(fopen|open|load|\w*read\w*|importdata)\s*\(", self.script.whole))

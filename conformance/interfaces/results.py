@@ -63,7 +63,9 @@ def _matrix(rows: list[list[tuple[complex, str]]]) -> Found | None:
         if len(rows) < size or any(len(row) != size for row in rows[-size:]):
             return None
         entries = entries[-size * size :]
-    return Found(np.array([value for value, _ in entries], complex).reshape(size, size), _rounding([t for _, t in entries]))
+    return Found(
+        np.array([value for value, _ in entries], complex).reshape(size, size), _rounding([t for _, t in entries])
+    )
 
 
 def _rounding(texts: list[str]) -> float:
@@ -84,22 +86,42 @@ def names(transcript: Transcript, inverts: bool) -> list[str]:
     every = list(dict.fromkeys([*shown, *held, *(name for name, _ in transcript.held if _ZBUS.fullmatch(name))]))
     if returned := [name for name in every if re.fullmatch(r"return\d", name)]:
         return returned
-    if misshapen := [name for name in every if _ZBUS.fullmatch(name) and name not in held and name in dict(transcript.held)]:
+    if misshapen := [
+        name for name in every if _ZBUS.fullmatch(name) and name not in held and name in dict(transcript.held)
+    ]:
         return misshapen
-    every.sort(key=lambda name: (not _ZBUS.fullmatch(name), bool(_DECOY.search(name)), not _ZBUS.search(name), name.lower() != "z", name[0] not in "zZ"))
+    every.sort(
+        key=lambda name: (
+            not _ZBUS.fullmatch(name),
+            bool(_DECOY.search(name)),
+            not _ZBUS.search(name),
+            name.lower() != "z",
+            name[0] not in "zZ",
+        )
+    )
     if inverts and every and (_ZBUS.fullmatch(every[0]) or every[0].lower() == "z"):
-        return [name for name in every if name == every[0] or _ZBUS.fullmatch(name) or (_FINAL.search(name) and not _DECOY.search(name))]
+        return [
+            name
+            for name in every
+            if name == every[0] or _ZBUS.fullmatch(name) or (_FINAL.search(name) and not _DECOY.search(name))
+        ]
     return [*every[:8], PRINTED]
 
 
 def find(transcript: Transcript, interface: Interface, size: int, rounds: bool) -> Found | None:
     """`rounds`: the script's source rounds something, so a variable may have been rounded too."""
     held = [value for name, value in transcript.held if name == interface.result]
-    candidates = [Found(value) if not isinstance(value, str) else next((f for _, f in printed(value)), None) for value in held]
+    candidates = [
+        Found(value) if not isinstance(value, str) else next((f for _, f in printed(value)), None) for value in held
+    ]
     if interface.result == PRINTED:
-        blocks = [(heading, found) for heading, found in printed(transcript.text) if not re.search(r"\by|admit", heading)]
+        blocks = [
+            (heading, found) for heading, found in printed(transcript.text) if not re.search(r"\by|admit", heading)
+        ]
         fitting = [block for block in blocks if len(block[1].values) >= size] or blocks
-        candidates = [found for _, found in ([block for block in fitting if re.search("z|imped", block[0])] or fitting)[-1:]]
+        candidates = [
+            found for _, found in ([block for block in fitting if re.search("z|imped", block[0])] or fitting)[-1:]
+        ]
     candidates = candidates or [Found(matrix) for name, matrix in transcript.shown if name == interface.result][-1:]
     usable = [adjusted(found, interface, size) for found in candidates if found]
     if not usable:
@@ -129,7 +151,12 @@ def adjusted(found: Found, interface: Interface, size: int) -> Found:
 
 
 def same(found: Found | None, expected: Array | None, tolerance: float) -> bool:
-    return found is not None and expected is not None and found.values.shape == expected.shape and not differing(found, expected, tolerance).any()
+    return (
+        found is not None
+        and expected is not None
+        and found.values.shape == expected.shape
+        and not differing(found, expected, tolerance).any()
+    )
 
 
 def differing(found: Found, expected: Array, tolerance: float) -> Array:

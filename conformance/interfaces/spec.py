@@ -76,7 +76,9 @@ def tables(spec: str) -> tuple[Table, ...]:
         pool, _, columns = part.partition(":")
         pairs = [word.rpartition("=") for word in columns.split()]
         headings = tuple(pair[0] for pair in pairs if pair[0])
-        found.append(Table(pool.replace("across", "").strip(), tuple(pair[2] for pair in pairs), headings, "across" in pool))
+        found.append(
+            Table(pool.replace("across", "").strip(), tuple(pair[2] for pair in pairs), headings, "across" in pool)
+        )
     return tuple(found)
 
 
@@ -109,12 +111,18 @@ class Interface:
     @property
     def roles(self) -> set[str]:
         """Every column and every kind of answer that it uses."""
-        return {word for spec in self.values for word in re.findall(r"(?<![\w-])[a-z-]+\b(?!=)", spec) if spec[0] != "="}
+        return {
+            word for spec in self.values for word in re.findall(r"(?<![\w-])[a-z-]+\b(?!=)", spec) if spec[0] != "="
+        }
 
     def toml(self, prefix: str = "") -> str:
         lines = [f"format = {FORMAT}"] * (not prefix)
         for name, remark in _REMARKS.items():
-            if (value := getattr(self, name)) != getattr(Interface, name) or name in ("reference", "impedance", "result"):
+            if (value := getattr(self, name)) != getattr(Interface, name) or name in (
+                "reference",
+                "impedance",
+                "result",
+            ):
                 lines.append(f"{name} = {tomlfiles.value(value)}".ljust(27) + f" # {remark}")
         for table in _TABLES:
             if pairs := getattr(self, table):
@@ -180,9 +188,15 @@ def from_table(table: Any) -> Interface:
         if table.get(name) and [type(item) for item in table[name]] != [kind] * count:
             problems.append(f"{name} must list {count} items: {_REMARKS[name]}.")
     problems += [
-        f"{name} must be a plain name." for name in ("function", "result", "labels") if not re.fullmatch(r"\w*", table.get(name, ""), re.ASCII)
+        f"{name} must be a plain name."
+        for name in ("function", "result", "labels")
+        if not re.fullmatch(r"\w*", table.get(name, ""), re.ASCII)
     ]
-    problems += [f"{quoted(name)} must be a file name with no folder." for name in table.get("files", ()) if re.search(r"[\\/\0]|^\.*$", name)]
+    problems += [
+        f"{quoted(name)} must be a file name with no folder."
+        for name in table.get("files", ())
+        if re.search(r"[\\/\0]|^\.*$", name)
+    ]
     problems += [
         f'[{name}] {quoted(key)} is {quoted(spec)}. Write one of {listed(WHOLES)}, "=5" for a constant, or a table like '
         f'"branches: from to r x", with columns from {listed(COLUMNS, 20)}.'
@@ -191,7 +205,9 @@ def from_table(table: Any) -> Interface:
         if not _valid(spec, name == "prompts")
     ]
     raise_all(problems)
-    frozen = {k: tuple(v.items()) if isinstance(v, dict) else tuple(v) if isinstance(v, list) else v for k, v in table.items()}
+    frozen = {
+        k: tuple(v.items()) if isinstance(v, dict) else tuple(v) if isinstance(v, list) else v for k, v in table.items()
+    }
     return Interface(**frozen)  # type: ignore[arg-type]
 
 

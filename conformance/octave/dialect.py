@@ -78,9 +78,13 @@ def _respelled(text: str) -> str:
         if re.search(r""",\s*['"]all['"]\s*\)$""", text[call.end() : end]):
             edits.append((call.start(), call.end(), f"zbl_all('{call[1]}', "))
     for string in re.finditer(r'"_*"', masked):
-        if masked[: string.start()].rstrip(" \t").endswith("+") or re.match(r"[ \t]*\+", masked[string.end() : string.end() + 80]):
+        if masked[: string.start()].rstrip(" \t").endswith("+") or re.match(
+            r"[ \t]*\+", masked[string.end() : string.end() + 80]
+        ):
             edits += [(string.start(), string.start(), "string("), (string.end(), string.end(), ")")]
-    if not re.search(r"\b(global|persistent)\b", masked):  # the same in a new process, and it keeps the stand-ins loaded
+    if not re.search(
+        r"\b(global|persistent)\b", masked
+    ):  # the same in a new process, and it keeps the stand-ins loaded
         edits += [(*m.span(1), "") for m in re.finditer(r"\bclear([ \t]+all)[ \t]*(?=[;,\n]|$)", masked)]
     edits += [(*m.span(), " ") for m in re.finditer("[\u00a0\u200b\ufeff]", masked)]
     for start, end, new in sorted(edits, reverse=True):

@@ -48,13 +48,18 @@ class MatlabScript(Script):
     def _find_literals(self, statements: list[mcode.Statement]) -> None:
         scalars = ""
         for statement in statements:
-            found = re.match(r"([A-Za-z][\w.]*)\s*=\s*(?:[\w.]+\s*\.?\*\s*)?(\[.*\]|[-+\d.eEij]+$)", statement.code, re.DOTALL)
+            found = re.match(
+                r"([A-Za-z][\w.]*)\s*=\s*(?:[\w.]+\s*\.?\*\s*)?(\[.*\]|[-+\d.eEij]+$)", statement.code, re.DOTALL
+            )
             if found:
                 with suppress(ZbusError, KeyError):
                     value = Workspace(f"{scalars[-1000:]}\nvalue = {found[2]}")["value"]
                     scalars += f"{statement.code}\n" * (value.size == 1 and found[1] not in "ij")
                     start = statement.start + found.start(2)
-                    above = self.text[max(0, statement.start - 400) : start].split("\n")[-3:-1] + self.text[start:].split("\n", 2)[:2]
+                    above = (
+                        self.text[max(0, statement.start - 400) : start].split("\n")[-3:-1]
+                        + self.text[start:].split("\n", 2)[:2]
+                    )
                     comment = "\n".join(line.partition("%")[2] for line in above)
                     if value.size == 1 or re.search(r"\d", found[2]):
                         self.literals.append(Literal(found[1], start, statement.start + found.end(2), value, comment))
@@ -68,11 +73,15 @@ class MatlabScript(Script):
             self.data_files = list(dict.fromkeys(name for name in names if base_name(name).strip(". ")))
 
     def _find_helpers(self, masked: str) -> None:
-        siblings = {p.stem: p for p in self.path.parent.glob("*.m") if p != self.path and p.is_file() and p.stem.isascii()}
+        siblings = {
+            p.stem: p for p in self.path.parent.glob("*.m") if p != self.path and p.is_file() and p.stem.isascii()
+        }
         pending = [masked + " ".join(re.findall(r"\brun\s*\(\s*['\"](\w+)", self.code))]
         while pending:
             code = pending.pop()
-            own = set(re.findall(r"(\w+)\s*(?:\([^()=]*\))?\s*=(?!=)", code)) | {head[2] for head in _HEAD.finditer(code)}
+            own = set(re.findall(r"(\w+)\s*(?:\([^()=]*\))?\s*=(?!=)", code)) | {
+                head[2] for head in _HEAD.finditer(code)
+            }
             for name in set(called(code, siblings)) - own - self.helpers.keys():
                 self.helpers[name] = read_text(siblings[name], MAX_BYTES)
                 pending.append(mcode.mask(self.helpers[name]))
@@ -108,7 +117,10 @@ class MatlabScript(Script):
             if parse[1] and self._origin.get(file) == self.name:
                 message += "." + self._damage()
         elif gap := dialect.gap(message):
-            kind, message = "gap", f"Octave lacks {gap}, which MATLAB has. That is Octave's gap, not a fault of the script"
+            kind, message = (
+                "gap",
+                f"Octave lacks {gap}, which MATLAB has. That is Octave's gap, not a fault of the script",
+            )
         message = re.sub(r" near line \d+, column \d+\.?|\S*scratch.work.", "", message).strip()
         known = file in self._origin
         return Failure(kind, message, self._origin[file] if known else self.name, line if known else 0)

@@ -31,7 +31,11 @@ def event(text: str) -> None:
 
 def send(kind: str, name: str, value: Any) -> bool:
     with contextlib.suppress(Exception):
-        if isinstance(value, list | tuple | complex | float | np.ndarray) or hasattr(value, "to_numpy") or hasattr(value, "toarray"):
+        if (
+            isinstance(value, list | tuple | complex | float | np.ndarray)
+            or hasattr(value, "to_numpy")
+            or hasattr(value, "toarray")
+        ):
             matrix = np.atleast_2d(value.toarray() if hasattr(value, "toarray") else value)
             if matrix.dtype.kind in "iufc" and matrix.ndim == 2 and 0 < matrix.size <= 1e5:
                 numbers = np.ascontiguousarray(matrix, complex).view(float).ravel().tolist()
@@ -100,7 +104,9 @@ def run() -> NoReturn:
     event("start")
     job = json.loads(Path("zbl_job.json").read_text())
     module = types.ModuleType("zbl_script" if job["function"] else "__main__")
-    sys.modules |= {module.__name__: module} | dict.fromkeys(["matplotlib", "matplotlib.pyplot"], Anything("matplotlib"))
+    sys.modules |= {module.__name__: module} | dict.fromkeys(
+        ["matplotlib", "matplotlib.pyplot"], Anything("matplotlib")
+    )
     sys.path.insert(0, os.getcwd())
     sys.argv, sys.stdin, module.__file__ = ["zbl_script.py"], io.StringIO(), os.path.abspath("zbl_script.py")
     vars(builtins).update(input=ask, print=show)
@@ -117,7 +123,9 @@ def run() -> NoReturn:
     except SystemExit:
         pass
     except BaseException as error:
-        frames = [frame for frame in traceback.extract_tb(error.__traceback__) if Path(frame.filename).parent == Path.cwd()]
+        frames = [
+            frame for frame in traceback.extract_tb(error.__traceback__) if Path(frame.filename).parent == Path.cwd()
+        ]
         place = f"{Path(frames[-1].filename).name} {frames[-1].lineno}" if frames else "- 0"
         missing = isinstance(error, ModuleNotFoundError) and not find_spec((error.name or "?").split(".")[0])
         event(f"error {place} {'missing' if missing else type(error).__name__}: {' '.join(str(error).split())}")

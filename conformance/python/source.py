@@ -35,14 +35,24 @@ class PythonScript(Script):
             self.broken = Failure("parse", message, self.name, getattr(error, "lineno", 0) or 0)
             return
         functions = [node for node in tree.body if isinstance(node, ast.FunctionDef)]
-        inner = {n.func.id for f in functions if f.name != "main" for n in ast.walk(f) if isinstance(n, ast.Call) and isinstance(n.func, ast.Name)}
-        for node in sorted(functions, key=lambda f: (f.name in inner, not re.search("z_?bus|build|imped", f.name.lower()))):
+        inner = {
+            n.func.id
+            for f in functions
+            if f.name != "main"
+            for n in ast.walk(f)
+            if isinstance(n, ast.Call) and isinstance(n.func, ast.Name)
+        }
+        for node in sorted(
+            functions, key=lambda f: (f.name in inner, not re.search("z_?bus|build|imped", f.name.lower()))
+        ):
             names = tuple(argument.arg for argument in node.args.args)
             self.functions.append(Function(node.name, names, (), len(names) - len(node.args.defaults)))
         commands = [node for node in tree.body if not isinstance(node, _DEFINITIONS)]
         self.runs_alone = any(isinstance(inside, ast.Call) for node in commands for inside in ast.walk(node))
         self._find_literals(tree)
-        strings = [node.value for node in ast.walk(tree) if isinstance(node, ast.Constant) and isinstance(node.value, str)]
+        strings = [
+            node.value for node in ast.walk(tree) if isinstance(node, ast.Constant) and isinstance(node.value, str)
+        ]
         if re.search(r"\b(open|loadtxt|genfromtxt|read_\w+|load_workbook)\s*\(", self.code):
             self.data_files = list(dict.fromkeys(text for text in strings if DATA_FILE.fullmatch(text)))
         siblings = {p.stem: p for p in path.parent.glob("*.py") if p != path and p.is_file() and p.stem.isascii()}
@@ -75,7 +85,9 @@ class PythonScript(Script):
                 with suppress(ZbusError, ValueError, RecursionError):
                     matrix = np.atleast_2d(np.array(numbers(value), complex))
                     span = offset(value.lineno, value.col_offset), offset(value.end_lineno, value.end_col_offset)
-                    comment = "\n".join(line.partition("#")[2] for line in lines[max(0, node.lineno - 3) : node.lineno + 1])
+                    comment = "\n".join(
+                        line.partition("#")[2] for line in lines[max(0, node.lineno - 3) : node.lineno + 1]
+                    )
                     if isinstance(target, ast.Name) and matrix.ndim == 2:
                         self.literals.append(Literal(target.id, *span, matrix, comment))
 

@@ -99,7 +99,9 @@ class Session(ABC):
                 raise
             guests = self._guests()
             _kill(guests)
-            harmed = any(_status(process) in (psutil.STATUS_ZOMBIE, psutil.STATUS_STOPPED) for process in self._residents)
+            harmed = any(
+                _status(process) in (psutil.STATUS_ZOMBIE, psutil.STATUS_STOPPED) for process in self._residents
+            )
             if harmed or len(guests) > 1 + (not self.forks) or not transcript.started or not self._clear():
                 self.close()  # whatever the script left behind goes with the interpreter
             if transcript.started:
@@ -148,7 +150,9 @@ class Session(ABC):
                 else:
                     transcript.record(kind, rest)
             if received > limits.output:
-                verdict = Failure("timeout", f"it was stopped after printing {limits.output / 1e6:g} MB, as an endless loop would")
+                verdict = Failure(
+                    "timeout", f"it was stopped after printing {limits.output / 1e6:g} MB, as an endless loop would"
+                )
             elif verdict is None and (now := time.monotonic()) > looked + TICK:
                 if (verdict := self._look(now - began, transcript.started, limits)) and verdict.kind == "error":
                     continue  # it has gone, but what it said last may be unread
@@ -168,11 +172,15 @@ class Session(ABC):
                 memory += process.memory_info().rss
         stored = _stored(self.scratch)
         if stored > limits.files:
-            return Failure("limit", f"it was stopped for writing more than {limits.files / 1e6:g} MB or {MAX_FILES} files")
+            return Failure(
+                "limit", f"it was stopped for writing more than {limits.files / 1e6:g} MB or {MAX_FILES} files"
+            )
         if not guests:
             return Failure("error", f"{self.name} itself crashed or was killed while running it")
         if memory > limits.memory or len(guests) > MAX_PROCESSES:
-            return Failure("limit", f"it was stopped for using more than {limits.memory / 1e9:g} GB or {MAX_PROCESSES} processes")
+            return Failure(
+                "limit", f"it was stopped for using more than {limits.memory / 1e9:g} GB or {MAX_PROCESSES} processes"
+            )
         # Processor time decides, so that a busy machine gives the same verdict as an idle one.
         if min(seconds, elapsed) > limits.seconds or elapsed > 3 * limits.seconds:
             return Failure("timeout", "it did not finish, and was stopped")

@@ -54,6 +54,10 @@ def parts(values: Any) -> dict[str, Any]:
     return {part: np.where(finite, getattr(array, part).astype(object), None).tolist() for part in ("real", "imag")}  # type: ignore[call-overload]
 
 
+def from_parts(document: dict[str, Any]) -> Any:
+    return np.atleast_2d(np.array(document["real"], float) + 1j * np.array(document["imag"], float))
+
+
 def matrix_data(matrix: "BusMatrix") -> dict[str, Any]:
     return {"buses": list(matrix.buses), **parts(matrix), "reference": matrix.reference}
 

@@ -1,0 +1,168 @@
+"""Running one student's files, and keeping what happened in a form that can be stored and scored later."""
+
+import re
+import tempfile
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypedDict
+
+import zbuslab as zl
+from conformance import cases, documents, loading
+from conformance.cases import Case
+from conformance.checking import examine
+from conformance.diagnosis.mistakes import UNEXPLAINED
+from conformance.driver import Unfit
+from conformance.grading.assignment import Assignment
+from conformance.interfaces import feeding
+from conformance.interfaces.spec import Interface
+from conformance.judging import Judge
+from conformance.report import FAILING, Report
+from conformance.scripts import Script
+from zbuslab.errors import ZbusError, listed
+
+MAX_TRIED = 4  # files, in looking for the main one
+_BASICS = {2: ("chain", "star"), 3: ("shunt-on-earlier-bus",), 4: ("loop",)}
+
+
+class Outcome(TypedDict):
+    name: str
+    status: str
+    causes: list[str]
+    blames: list[str]  # for an unexplained failure: the skills whose failure accounts for it
+    message: str  # empty for a hidden network
+
+
+class Evidence(TypedDict):
+    review: str  # why a person must look; then there is nothing else
+    file: str
+    note: str
+    interface: str
+    outcomes: list[Outcome]
+    examples: dict[str, Any]  # for each cause, the smallest failing network that may be shown
+
+
+def for_review(reason: str, file: str = "") -> Evidence:
+    return Evidence(review=reason, file=file, note="", interface="", outcomes=[], examples={})
+
+
+def gather(
+    files: Mapping[str, bytes],
+    assignment: Assignment,
+    sessions: loading.Sessions,
+    interface: Interface | None = None,
+    main: str = "",
+) -> Evidence:
+    with tempfile.TemporaryDirectory(prefix="zbuslab-") as folder:
+        scripts, problems = _staged(files, Path(folder))
+    called = {name for script in scripts for name in script.helpers}
+    scripts.sort(
+        key=lambda s: (s.path.stem in called, not re.search("z_?bus|main|imped", s.name.lower()), -len(s.text))
+    )
+    if main and not (scripts := [script for script in scripts if script.name == main]):
+        return for_review(f"the overrides name {main} as the main file, and the files are {listed(files)}.")
+    checked: list[tuple[Report, Judge]] = []
+    for script in scripts[:MAX_TRIED]:
+        if checked and (script.path.stem in called or any(report.passed for report, _ in checked)):
+            break
+        try:
+            given = interface or assignment.interface
+            report, judge = examine(
+                script,
+                sessions[script],
+                assignment.cases,
+                given,
+                assignment.settings,
+                detailed=False,
+                trusted=bool(interface),
+            )
+        except Unfit as error:
+            problems.append(str(error))
+            continue
+        if judge:
+            checked.append((report, judge))
+        else:
+            problems.append(
+                " Tried: ".join(
+                    [f"{script.name}: {report.reason.removeprefix(script.name + ', ').rstrip('.')}.", *report.tried[:1]]
+                )
+            )
+    if not checked:
+        return for_review(" ".join(problems[:2]), scripts[0].name if scripts else "")
+    report, judge = max(checked, key=lambda pair: sum(case.status == "match" for case in pair[0].cases))
+    if gaps := [
+        run.transcript.failure
+        for run in judge.runs
+        if not run.matches and run.transcript.failure and run.transcript.failure.kind == "gap"
+    ]:
+        return for_review(f"{gaps[0]}.", report.script)
+    note = f"Of {listed(each.script for each, _ in checked)}, the best was marked." * (len(checked) > 1)
+    return _recorded(report, judge, note)
+
+
+def _staged(files: Mapping[str, bytes], folder: Path) -> tuple[list[Script], list[str]]:
+    """The scripts, loaded side by side. A function is also found by its own name when its file has another."""
+    for name, data in files.items():
+        (folder / name).write_bytes(data)
+    for name, data in files.items():
+        head = re.search(rb"\A(?:\s|%.*)*function\b(?:[^=\n(]*=)?\s*([A-Za-z]\w{0,60})", data[:5000])
+        if head and name.endswith(".m") and not (alias := folder / f"{head[1].decode()}.m").exists():
+            alias.write_bytes(data)
+    scripts, problems = [], []
+    for name in files:
+        try:
+            scripts.append(loading.load(folder / name))
+        except ZbusError as error:
+            problems.append(str(error).replace(str(folder / name), name))
+    return scripts, problems
+
+
+def _recorded(report: Report, judge: Judge, note: str) -> Evidence:
+    runs, examples = {run.case.name: run for run in judge.runs}, {}
+    for cause in report.causes:
+        visible = [case for case in report.cases if cause in case.causes and not runs[case.name].case.hidden]
+        case = documents.example_of(cause, visible or report.cases)
+        if shown := judge.smallest(runs[case.name], case.causes):
+            examples[cause] = shown.data()
+    broken = (
+        _broken_cases(judge) if any(UNEXPLAINED in case.causes and case.textbook_order for case in report.cases) else []
+    )
+    outcomes = []
+    for case in report.cases:
+        network, blames = runs[case.name].case, []
+        if UNEXPLAINED in case.causes and not case.textbook_order and not broken:
+            blames = ["numbering"]
+        elif UNEXPLAINED in case.causes and (
+            used := [kind for kind in broken if kind in {row.case for row in runs[case.name].feed.rows}]
+        ):
+            blames = [f"case-{kind}" for kind in used] * (not _fails(judge, network, used))
+        message = "" if network.hidden else case.message
+        outcomes.append(
+            Outcome(name=case.name, status=case.status, causes=list(case.causes), blames=blames, message=message)
+        )
+    return Evidence(
+        review="",
+        file=report.script,
+        note=note,
+        interface=judge.interface.sentence(),
+        outcomes=outcomes,
+        examples=examples,
+    )
+
+
+def _fails(judge: Judge, case: Case, without: list[int]) -> bool:
+    """Whether the script still fails with these cases taken out: links are dropped, and case 2 becomes case 1."""
+    rows = feeding.with_cases(case.edges)[0]
+    edges = [
+        (0, row.new, row.z) if row.case in without else row[:3]
+        for row in rows
+        if row.case not in without or row.case == 2
+    ]
+    return judge.status(judge.driver.run(replace(case, network=zl.Network(edges)), judge.interface)) in FAILING
+
+
+def _broken_cases(judge: Judge) -> list[int]:
+    broken: list[int] = []
+    for kind, names in _BASICS.items():
+        broken += [kind] * any(_fails(judge, cases.fixed()[name], broken) for name in names)
+    return broken

@@ -1,0 +1,124 @@
+"""A Gradescope autograder: the zip to upload, and the results.json that it writes."""
+
+import base64
+import hashlib
+import io
+import zipfile
+from importlib.metadata import distribution
+from typing import Any
+
+from conformance.grading import pages
+from conformance.grading.assignment import TITLES, Assignment
+from conformance.grading.evidence import Evidence
+from conformance.grading.scoring import Mark
+from conformance.running.sandbox import package_folder
+from zbuslab.render import text
+
+_SETUP = """#!/usr/bin/env bash
+# The image's own python3 is Gradescope's, and is left alone.
+set -euo pipefail
+here=$(cd "$(dirname "$0")" && pwd)
+export DEBIAN_FRONTEND=noninteractive
+if ! command -v octave-cli || ! command -v bwrap; then
+    apt-get update && apt-get install -y --no-install-recommends octave bubblewrap
+fi
+python=python3
+if ! python3 -c 'import sys, ensurepip; sys.exit(sys.version_info < (3, 11))'; then
+    apt-get update
+    for version in 3.12 3.11; do
+        python=python$version
+        apt-get install -y --no-install-recommends "$python" "$python-venv" && break
+    done
+fi
+"$python" -m venv "$here/venv"
+"$here/venv/bin/pip" install --quiet "$here"/zbuslab-*.whl
+"""
+_RUN = """#!/usr/bin/env bash
+root=$(cd "$(dirname "$0")" && pwd)
+[ -d "$root/source" ] || root=$(dirname "$root")  # Gradescope runs a copy from the folder above
+exec "$root/source/venv/bin/zbuslab" assignment try "$root/submission" \\
+    --assignment "$root/source/assignment.toml" --gradescope "$root/results/results.json"
+"""
+
+
+def _zipped(files: dict[str, bytes]) -> bytes:
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w") as archive:
+        for name, data in files.items():
+            member = zipfile.ZipInfo(name)
+            member.create_system, member.external_attr = 3, (0o100755 if data.startswith(b"#!") else 0o100644) << 16
+            archive.writestr(member, data, zipfile.ZIP_DEFLATED)
+    return out.getvalue()
+
+
+def _wheel() -> tuple[str, bytes]:
+    """This installation, packed again: it needs no checkout and no network."""
+    installed, files = distribution("zbuslab"), {}
+    for folder in map(package_folder, ("zbuslab", "conformance", "matlab_reference")):
+        paths = sorted(path for path in folder.rglob("*") if path.is_file() and "__pycache__" not in path.parts)
+        files |= {path.relative_to(folder.parent).as_posix(): path.read_bytes() for path in paths}
+    info = f"zbuslab-{installed.version}.dist-info"
+    files |= {
+        f"{info}/{name}": (installed.read_text(name) or "").encode()
+        for name in ("METADATA", "entry_points.txt", "licenses/LICENSE")
+    }
+    files[f"{info}/WHEEL"] = b"Wheel-Version: 1.0\nGenerator: zbuslab\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
+    digests = {
+        name: base64.urlsafe_b64encode(hashlib.sha256(data).digest()).decode().rstrip("=")
+        for name, data in files.items()
+    }
+    record = (
+        "".join(f"{name},sha256={digests[name]},{len(data)}\n" for name, data in files.items()) + f"{info}/RECORD,,\n"
+    )
+    return f"zbuslab-{installed.version}-py3-none-any.whl", _zipped(files | {f"{info}/RECORD": record.encode()})
+
+
+def autograder(assignment: Assignment) -> bytes:
+    name, wheel = _wheel()
+    return _zipped(
+        {
+            "setup.sh": _SETUP.encode(),
+            "run_autograder": _RUN.encode(),
+            "assignment.toml": assignment.toml().encode(),
+            name: wheel,
+        }
+    )
+
+
+def results(evidence: Evidence, mark: Mark, assignment: Assignment) -> dict[str, Any]:
+    """Students see each visible network at once, and the marks when grades are published."""
+    if mark.score is None:
+        message = f"NEEDS REVIEW: this 0 is not a mark. Tell the teaching staff, or correct this and submit again: {mark.review}"
+        return {"score": 0, "output": message, "output_format": "text", "tests": []}
+    scale = assignment.total / sum(each.worth for each in mark.skills if each.earned is not None)
+    hidden = {case.name for case in assignment.cases if case.hidden}
+    tests: list[dict[str, Any]] = [
+        {
+            "name": TITLES.get(each.skill, each.skill),
+            "score": round(each.earned * scale, 2),
+            "max_score": round(each.worth * scale, 2),
+            "status": "passed" if each.earned else "failed",
+            "output": each.remark,
+            "visibility": "after_published" if hidden else "visible",
+        }
+        for each in mark.skills
+        if each.earned is not None
+    ]
+    shown = [
+        outcome
+        for outcome in evidence["outcomes"]
+        if outcome["name"] not in hidden and outcome["status"] != "unsupported"
+    ]
+    tests += [
+        {
+            "name": f"Network {o['name']}",
+            "status": "passed" if o["status"] == "match" else "failed",
+            "output": " ".join([*o["causes"], o["message"]]).strip(),
+            "visibility": "visible",
+        }
+        for o in shown
+    ]
+    causes = tuple(cause for cause in mark.causes if any(cause in outcome["causes"] for outcome in shown))
+    advice = pages.feedback("", evidence, Mark(0, causes=causes), assignment)
+    output = "\n".join([evidence["interface"], text.render(advice._replace(blocks=advice.blocks[1:]))])
+    return {"score": mark.score, "output": output, "output_format": "text", "tests": tests}

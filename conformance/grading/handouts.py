@@ -1,0 +1,67 @@
+"""A different network for each student on a roster, with a handout and a worked answer key."""
+
+import random
+import re
+from pathlib import Path
+
+import zbuslab as zl
+from conformance import cases
+from conformance.grading.classroom import file_names
+from conformance.grading.gradebooks import Sheet
+from zbuslab.errors import ZbusError
+from zbuslab.files import write_atomically
+from zbuslab.render import html, worked
+from zbuslab.render.diagram import draw
+from zbuslab.render.document import Beside, Document, Figure, Table, Text
+
+
+def roster(path: Path) -> list[tuple[str, str]]:
+    """Each student's name and id, from a gradebook export or any CSV file with a header."""
+    sheet = Sheet(path)
+    titles = [re.sub(r"\W", "", title.lower()) for title in sheet.header]
+    names = [
+        k for k, title in enumerate(titles) if re.fullmatch(r"student|(student|full|first|last|given|sur)?name", title)
+    ]
+    ids = [
+        k
+        for k, title in enumerate(titles)
+        if re.fullmatch(r"(student|user)?(id|number|no)|identifier|idnumber|roll\w*|email\w*", title)
+    ]
+    if not names and not ids:
+        raise ZbusError(f"{path} has no column called name or id. Put a header such as name,id on its first line.")
+    students: dict[str, str] = {}
+    for number, row in enumerate(sheet.rows[1:], 2):
+        cells = [cell.text for cell in row] + [""] * len(titles)
+        name = " ".join(filter(None, (cells[k] for k in names)))
+        key = cells[ids[0]] if ids else name
+        if name == "Points Possible" or not (name or key):
+            continue
+        if not key or key in students:
+            raise ZbusError(
+                f"{path}, row {number}: {name} needs an id that nobody else has. Add one in a column called id."
+            )
+        students[key] = name or key
+    return [(name, key) for key, name in students.items()]
+
+
+def write(students: list[tuple[str, str]], title: str, seed: int, buses: int, out: Path) -> None:
+    """A network depends on the seed and the student's id alone, so adding a student changes nobody else's."""
+    if not 3 <= buses <= 12:
+        raise ZbusError(f"--buses is {buses}. Choose from 3 to 12.")
+    seen = set()
+    for (name, key), stem in zip(students, file_names(n if n == k else f"{n}-{k}" for n, k in students), strict=True):
+        rng = random.Random(f"{seed} {key}")
+        while (net := cases.random_network(rng, buses, resistive=False)) in seen:
+            pass
+        seen.add(net)
+        rows = [[k, a, b, z.real, z.imag] for k, (a, b, z) in enumerate(net.branches, 1)]
+        task = Text(
+            "Build the Z-bus of this network, a branch at a time in the order given. Bus 0 is the reference, and values are per unit."
+        )
+        data = Beside([Figure(draw(net)), Table("Branches", ["element", "from", "to", "R", "X"], rows)])
+        solution = worked.solution(net, list(zl.steps(net)))
+        write_atomically(out / "handouts" / f"{stem}.html", html.render(Document(f"{title}: {name}", [task, data])))
+        write_atomically(
+            out / "keys" / f"{stem}.html", html.render(Document(f"Answer key: {name}", [data, *solution.blocks]))
+        )
+        net.save(out / "networks" / f"{stem}.csv")
