@@ -103,4 +103,6 @@ def _unchecked(script: Script, suite: Sequence[Case], finding: Finding) -> Repor
         for case in suite
         if not case.typed
     ]
-    return Report(script.name, tuple(unchecked), None, reason, () if finding.failure else finding.tried)
+    return Report(
+        script.name, tuple(unchecked), None, reason, () if finding.failure else finding.tried, guess=finding.guess
+    )

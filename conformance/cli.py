@@ -107,10 +107,10 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _save_interface(report: "Report", path: str | None) -> None:
-    from conformance.interfaces.spec import TEMPLATE
+    from conformance.interfaces.spec import Interface
 
     if path:
-        write_atomically(path, report.interface.toml() if report.interface else TEMPLATE)
+        write_atomically(path, report.interface.toml() if report.interface else (report.guess or Interface()).form())
         output.tell(f"Wrote {path}" + ", a form to fill in, since no interface was confirmed" * (not report.interface))
 
 

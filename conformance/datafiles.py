@@ -8,14 +8,17 @@ from conformance.scripts import Script, Sheet
 from zbuslab.numbers import exact
 from zbuslab.render import sheets
 
+_FUNCTIONS = {"size", "zeros", "ones", "eye", "max", "min", "sum", "round", "repmat", "reshape", "mod", "find", "num2str", "sort", "cell", "triu", "tril", "diag", "any", "all"}
 _BY_STAND_IN = r"\b(xlsread|readmatrix|readtable)\b"
 
 
-def content(script: Script, name: str, sheet: Sheet) -> bytes:
+def content(script: Script, name: str, sheet: Sheet | str) -> bytes:
+    if isinstance(sheet, str):
+        return sheet.encode()
     suffix = name.rpartition(".")[2].lower()
     if suffix == "mat":
         values = sheet.values if sheet.values.imag.any() else sheet.values.real
-        names = set(re.findall(r"\b(\w+)\s*\(\s*(?::|\w+)\s*,\s*\d", script.code)) | {name[:-4]}
+        names = {*re.findall(r"\b(\w+)\s*\(\s*(?::|\w+)\s*,\s*\d", script.code), name[:-4]} - _FUNCTIONS
         return sheets.mat(dict.fromkeys(sorted(filter(str.isidentifier, names)), values))
     numbers = [[None if np.isnan(z) else z if z.imag else z.real for z in row] for row in sheet.values.tolist()]
     if script.language == "python" and suffix.startswith("xls"):

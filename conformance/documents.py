@@ -35,11 +35,11 @@ def side_by_side(shown: Comparison, expected: str = "Expected", actual: str = "T
 
 
 def example_of(cause: str, cases: Sequence[CaseResult]) -> CaseResult:
-    """The clearest failure: with the fewest other causes, with numbers to look at, and small."""
+    """The clearest failure: one that was shrunk for this cause, with the fewest other causes, with numbers to look at, and small."""
 
-    def clutter(case: CaseResult) -> tuple[int, bool, int]:
+    def clutter(case: CaseResult) -> tuple[bool, int, bool, int]:
         shown = case.smallest or case.final
-        return len(case.causes), shown.actual is None, len(shown.network.branches)
+        return case.causes[-1] != cause, len(case.causes), shown.actual is None, len(shown.network.branches)
 
     return min((case for case in cases if cause in case.causes), key=clutter)
 

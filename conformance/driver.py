@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conformance.cases import Case
-from conformance.interfaces import feeding, results, wording
+from conformance.interfaces import decks, feeding, results, wording
 from conformance.interfaces.answering import Answerer
 from conformance.interfaces.feeding import Feed, Unsupported, Values
 from conformance.interfaces.results import Found
-from conformance.interfaces.spec import Interface, tables
+from conformance.interfaces.spec import NETWORKS, Interface, tables
 from conformance.running.session import Session
 from conformance.running.transcript import Failure, Limits, Transcript
 from conformance.scripts import Inputs, Script, Sheet
@@ -69,6 +69,7 @@ class Driver:
         ]
         questions = [text[1] for line in lines for text in re.findall(r"""(['"])(.+?)\1""", line)]
         self.roles = roles = {wording.role(question, "", False) or "" for question in questions if len(question) < 200}
+        roles |= {"case"} if wording.menu_codes("\n".join(questions).lower()) else set()
         self.asks_case = script.asks and bool(roles & {"case", "old", "new", "is-link", "is-new"})
         per_bus = any(
             re.search(rf"({wording.SHUNT}).*(at|of|on|for) (bus|node) ?[%{{]", text.lower()) for text in questions
@@ -78,9 +79,9 @@ class Driver:
     def _values(self, case: Case, interface: Interface) -> tuple[Values, bool, bool]:
         """The network as this interface gives it; whether it goes in before the run; whether shunts go in apart."""
         given = interface.arguments + interface.variables + interface.files
-        fed = any(tables(spec) or spec in ("square", "ybus") for _, spec in given)
+        fed = any(tables(spec) or spec in NETWORKS for _, spec in given)
         coded = bool(interface.roles & {"case", "old", "new"}) or (self.asks_case and not fed)
-        split = bool(interface.roles & {"shunts", "lines"}) or (self.asks_shunts and not fed)
+        split = bool(interface.roles & {"shunts", "lines", "cdf", "cdf-untitled"}) or (self.asks_shunts and not fed)
         return Values(case, interface, feeding.arranged(case, interface, coded, split)), fed, split
 
     def feed(self, case: Case, interface: Interface) -> Feed | None:
@@ -94,12 +95,15 @@ class Driver:
         return Feed(tuple(values.rows), case.size, tuple(dict.fromkeys(values.shapes)))
 
     def run(self, case: Case, interface: Interface) -> Run:
-        run = Run(case, interface, Feed((), case.size), Transcript(), self.settings.tolerance, self._rounds)
+        tolerance = max(self.settings.tolerance, decks.TOLERANCE * any("cdf" in role for role in interface.roles))
+        run = Run(case, interface, Feed((), case.size), Transcript(), tolerance, self._rounds)
         try:
             values, fed, split = self._values(case, interface)
             files = self.script.job(self._inputs(values))
             values.check_complete(values.rows if fed else ())
-            answerer, transcript = self._perform(files, lambda: Answerer(self.script, values, split, fed))
+            answerer, transcript = self._perform(
+                files, lambda: Answerer(self.script, values, split, fed, "new" in self.roles)
+            )
             order = values.rows if fed or interface.cells else answerer.given + answerer.left
             feed = Feed(tuple(order), case.size, tuple(dict.fromkeys(values.shapes)))
             run = replace(
@@ -123,7 +127,10 @@ class Driver:
         inputs.variables = {name: value(spec) for name, spec in interface.variables}
         for name, spec in interface.files:
             headings = tuple(heading for table in tables(spec) for heading in table.headings)
-            inputs.files[name] = Sheet(np.atleast_2d(values.whole(spec)).astype(complex), headings)
+            whole = values.whole(spec)
+            inputs.files[name] = (
+                whole if isinstance(whole, str) else Sheet(np.atleast_2d(whole).astype(complex), headings)
+            )
         if script.functions and (outputs := script.functions[0].outputs):
             wanted = [k for k, name in enumerate(outputs) if name in (interface.result, interface.labels)]
             inputs.outputs = outputs[: max(wanted, default=0) + 1]

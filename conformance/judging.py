@@ -1,5 +1,6 @@
 """From runs to results: each network's status, its first wrong step, its causes and its smallest form."""
 
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, cached_property
@@ -11,7 +12,7 @@ from conformance import compare
 from conformance.cases import Case
 from conformance.diagnosis import search, shrinking
 from conformance.diagnosis.mistakes import UNEXPLAINED
-from conformance.diagnosis.model import STORAGE, Slips, simulate
+from conformance.diagnosis.model import Slips, simulate
 from conformance.driver import Driver, Run
 from conformance.interfaces import results
 from conformance.interfaces.results import Found
@@ -20,7 +21,7 @@ from conformance.report import FAILING, CaseResult, Comparison
 from conformance.running.transcript import Failure
 from zbuslab.network import Array, Bus
 
-EXTRA_RUNS = 60  # for shrinking and for finding steps, in one check
+EXTRA_RUNS = 100  # after which failures are shrunk no further
 MAX_SHRUNK = 30  # branches
 
 
@@ -37,6 +38,7 @@ class Judge:
         # A crash on a line where it also crashes with the right answer in hand comes after the result.
         self._late = {(f.file, f.line) for run in self.runs if run.matches and (f := run.transcript.failure)}
         self._small = cache(self._run_small)
+        self._minimal: dict[shrinking.Ends, None] = {}
 
     def status(self, run: Run) -> str:
         failure = run.transcript.failure
@@ -81,7 +83,7 @@ class Judge:
         return self.detailed(run, result) if detailed else result
 
     def detailed(self, run: Run, result: CaseResult) -> CaseResult:
-        result = replace(result, smallest=self.smallest(run, result.causes))
+        result = replace(result, smallest=self.smallest(run, result.causes[-1]))
         known = UNEXPLAINED not in result.causes and not self.hard_coded
         if self._shows_steps and (found := compare.first_divergence(run, compare.shown(run))):
             assert found.expected
@@ -102,13 +104,13 @@ class Judge:
         rows, resistive = run.feed.rows, any(row.z.real for row in run.feed.rows)
         as_written = {(frozenset(edge[:2]), edge[2]): edge[:2] for edge in run.case.edges}
         ends = [as_written[frozenset(row[:2]), row.z] for row in rows]
-        for step in range(1, len(rows)):
-            if prefix := shrinking.tidy(ends[:step]):
-                if (small := self._small(prefix, resistive)) is None:
-                    return None
-                if self.status(small) in FAILING:
-                    return step
-        return len(rows)
+
+        def fails(step: int) -> bool:
+            prefix = shrinking.tidy(ends[:step])
+            small = prefix and (self._small(prefix, resistive) or self.driver.run(shrinking.network(prefix, resistive), self.interface))
+            return bool(small and self.status(small) in FAILING)
+
+        return bisect_left(range(len(rows)), True, lo=1, key=fails)
 
     def _run_small(self, ends: shrinking.Ends, resistive: bool) -> Run | None:
         for run in self.runs:
@@ -124,27 +126,28 @@ class Judge:
             else None
         )
 
-    def smallest(self, run: Run, causes: tuple[str, ...]) -> Comparison | None:
+    def smallest(self, run: Run, cause: str) -> Comparison | None:
         """With a known cause the model does the searching, and the script is run once to confirm.
 
         A hidden network gives only something smaller than itself, or nothing.
         """
-        slips = self._diagnosis[0]
-        own = frozenset(slip for slip in slips if slip[0] in (*causes, STORAGE))
 
         def really_fails(ends: shrinking.Ends) -> bool:
             return (small := self._small(ends, resistive)) is not None and self.status(small) in FAILING
 
         def predicted(ends: shrinking.Ends) -> bool:
             feed = self.driver.feed(shrinking.network(ends, resistive), self.interface)
-            return feed is not None and search.spoils(feed, own) and search.spoils(feed, slips)
+            return feed is not None and search.spoils(feed, self._diagnosis[0], cause)
 
         whole = tuple(edge[:2] for edge in run.case.edges)
-        fails = really_fails if {UNEXPLAINED, "hard-coded"} & set(causes) else predicted
+        fails = really_fails if cause in (UNEXPLAINED, "hard-coded") else predicted
         if not run.case.typed and len(whole) <= MAX_SHRUNK and self.status(run) != "timeout":
             resistive = False
             resistive = any(z.real for *_, z in run.case.edges) and not fails(whole)
-            if (ends := shrinking.shrink(whole, fails)) != whole and really_fails(ends):
+            guesses = (shrinking.towards(whole, known) for known in self._minimal if fails is really_fails)
+            ends = shrinking.shrink(next((guess for guess in guesses if guess != whole and fails(guess)), whole), fails)
+            self._minimal[ends] = None
+            if ends != whole and really_fails(ends):
                 run = self._small(ends, resistive) or run
         return None if run.case.hidden else self.comparison(run)
 

@@ -121,6 +121,7 @@ class Report:
     reason: str = ""  # why not
     tried: tuple[str, ...] = ()
     against: str = "the library"
+    guess: Interface | None = None
 
     @property
     def passed(self) -> bool:

@@ -44,7 +44,7 @@ class Inputs:
     arguments: list[Any] = field(default_factory=list)
     outputs: tuple[str, ...] = ()
     variables: dict[str, Any] = field(default_factory=dict)
-    files: dict[str, Sheet] = field(default_factory=dict)
+    files: dict[str, Sheet | str] = field(default_factory=dict)
     arrays: bool = False  # Python: numpy arrays rather than lists
 
 

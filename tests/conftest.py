@@ -10,6 +10,10 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import settings
 
+from conformance import cases
+from conformance.checking import examine
+from conformance.driver import Settings
+from conformance.loading import Sessions, load
 from zbuslab.cli import main
 
 settings.register_profile("quick", max_examples=60, deadline=None, derandomize=True, database=None)
@@ -85,3 +89,21 @@ def page(browser):
     yield page
     page.close()
     assert not trouble
+
+
+@pytest.fixture(scope="session")
+def sessions(octave):
+    with Sessions() as warm:
+        yield warm
+
+
+@pytest.fixture
+def check(sessions, tmp_path):
+    """`conformance.check` on a script's text, with the sessions kept warm between tests."""
+
+    def run(text, name="script.m", interface=None, suite=None, timeout=2.0):
+        (tmp_path / name).write_bytes(text if isinstance(text, bytes) else text.encode())
+        script = load(tmp_path / name)
+        return examine(script, sessions[script], suite or cases.suite(0, 6), interface, Settings(timeout=timeout))[0]
+
+    return run

@@ -93,7 +93,12 @@ MISTAKES = {
     "conjugate-transpose": Mistake(
         "A row is made from a column with the conjugate transpose, which flips the sign of every reactance in it.",
         "Use .' instead of ' in MATLAB, or .T without conj in Python.",
-        tuple(f"{side} {cases}" for cases in ("34", "4", "3", "234", "2") for side in ("row", "column")),
+        tuple(
+            f"{side} {cases} {pivot}"
+            for pivot in ("jk", "both", "kj")
+            for cases in ("34", "4", "3", "234", "2")
+            for side in ("row", "column")
+        ),
     ),
     "length-as-row-count": Mistake(
         "length(data) is used for the number of rows, but it gives the columns when there are fewer rows than columns.",

@@ -1,5 +1,6 @@
 """The building algorithm as scripts write it, with each mistake as one small change."""
 
+from collections import deque
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
 from typing import NamedTuple
@@ -15,6 +16,10 @@ Slips = frozenset[Slip]
 
 # How a script keeps its rows is no mistake, but it decides what a mistake does: by default new rows are appended.
 STORAGE = "storage"
+# Nor is the order in which it takes the branches. By default it takes the first that can be built.
+SCHEDULE = "schedule"
+SCHEDULES = ((SCHEDULE, "passes"), (SCHEDULE, "links last"), (SCHEDULE, "sources first"))
+HABITS = (STORAGE, SCHEDULE)
 STORAGES: tuple[Slips, ...] = (frozenset(), frozenset({(STORAGE, "placed")}), frozenset({(STORAGE, "allocated")}))
 
 
@@ -81,10 +86,25 @@ class _Model:
                 if r not in replaced or r in first.values()
             ]
         waits = "scan-order" not in self.slips and self.form("label-as-position") not in ("highest", "size")
-        for row in [rows[k] for k in build_order([row[:2] for row in rows], 0)] if waits else rows:
+        for row in self.scheduled(rows) if waits else rows:
             z = row.looped if "loop-variable-as-j" in self.slips else row.z
             z = 1j * z.imag if "resistance-ignored" in self.slips else z
             yield row._replace(z=1j * (z.real + z.imag) if "missing-j" in self.slips else z)
+
+    def scheduled(self, rows: list[Row]) -> list[Row]:
+        if (schedule := self.form(SCHEDULE)) == "none":
+            return [rows[k] for k in build_order([row[:2] for row in rows], 0)]
+        queue = deque(sorted(rows, key=lambda row: 0 not in row[:2]) if schedule == "sources first" else rows)
+        reached, taken, links, idle = {0}, list[Row](), list[Row](), 0
+        while idle < len(queue):
+            row = queue.popleft()
+            if reached.isdisjoint(row[:2]):
+                queue.append(row)
+                idle += 1
+            else:
+                (links if reached.issuperset(row[:2]) and schedule != "passes" else taken).append(row)
+                reached, idle = reached.union(row[:2]), 0
+        return taken + links
 
     def by_admittance(self) -> Array:
         y = np.zeros((self.feed.size + 1,) * 2, complex)
@@ -200,7 +220,10 @@ class _Model:
         n = len(self.buses) if "reused" in kept else len(self.z)
         z = self.z[:n, :n]
         row, column = (z[j].copy(), z[:, j].copy()) if k is None else (z[j] - z[k], z[:, j] - z[:, k])
-        pivot = zb + (z[j, j] if k is None else z[j, j] + z[k, k] - 2 * z[j, k])
+        pivot = zb + z[j, j]
+        if k is not None:  # once a mistake has made Z unsymmetric, it matters how the script writes 2 Zjk
+            way = self.form("conjugate-transpose").rpartition(" ")[2]
+            pivot += z[k, k] - {"both": z[j, k] + z[k, j], "kj": 2 * z[k, j]}.get(way, 2 * z[j, k])
         row, column = self.border(case, row, column)
         m = self.limit if self.fixed == "kron" else n
         if m > n:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from conformance.diagnosis.mistakes import MISTAKES
-from conformance.diagnosis.model import STORAGE, STORAGES, Outcome, Slip, Slips, simulate
+from conformance.diagnosis.model import HABITS, SCHEDULES, STORAGE, STORAGES, Outcome, Slip, Slips, simulate
 from conformance.interfaces import feeding, results
 from conformance.interfaces.results import Found
 from conformance.scripts import Script
@@ -62,9 +62,8 @@ def candidates(script: Script, evidence: Sequence[Seen]) -> list[Slip]:
         slips = [slip for slip in slips if slip[1] not in ("highest", "size")]
     # A restriction on order cannot be what spoils a plain chain: that would blame the script for the interface.
     chains = [Seen(s.run, Found(s.run.case.expected)) for s in evidence if s.run.case.name == "chain"]
-    return [
-        slip for slip in slips if not MISTAKES[slip[0]].restriction or all(s.agrees(frozenset({slip})) for s in chains)
-    ]
+    slips = [slip for slip in slips if not MISTAKES[slip[0]].restriction or all(s.agrees(frozenset({slip})) for s in chains)]
+    return [*SCHEDULES, *slips]
 
 
 def _alike(a: Outcome, b: Outcome) -> bool:
@@ -147,20 +146,22 @@ def explain(evidence: Sequence[Seen], script: Script) -> tuple[Slips, list[Seen]
     ):
         return whole, list(evidence)
     for kinds in sorted(groups, key=lambda kinds: (len(kinds), kinds)):
-        fitting = [slip for slip in options if (MISTAKES[slip[0]].restriction,) == kinds]
+        fitting = [slip for slip in options if slip[0] in HABITS or (MISTAKES[slip[0]].restriction,) == kinds]
         if (more := solve(held + groups[kinds], fitting, slips, BUDGET // 10)) is not None:
             slips, held = more, held + groups[kinds]
     return slips, held
 
 
-def spoils(feed: feeding.Feed, slips: Slips) -> bool:
-    return not _alike(simulate(feed, slips), simulate(feed, frozenset()))
+def spoils(feed: feeding.Feed, slips: Slips, cause: str) -> bool:
+    """Whether the mistakes spoil this network, and this one has a part in it."""
+    outcome, others = simulate(feed, slips), frozenset(slip for slip in slips if slip[0] != cause)
+    return not _alike(outcome, simulate(feed, others)) and not _alike(outcome, simulate(feed, frozenset()))
 
 
 def needed(feed: feeding.Feed, slips: Slips) -> tuple[str, ...]:
     """The fewest of the mistakes that do to this network what all of them do."""
-    storage, mistakes = frozenset(s for s in slips if s[0] == STORAGE), sorted(s for s in slips if s[0] != STORAGE)
+    habits, mistakes = frozenset(s for s in slips if s[0] in HABITS), sorted(s for s in slips if s[0] not in HABITS)
     whole = simulate(feed, slips)
     subsets = (subset for size in range(len(mistakes) + 1) for subset in combinations(mistakes, size))
-    fewest = next(subset for subset in subsets if _alike(whole, simulate(feed, storage.union(subset))))
+    fewest = next(subset for subset in subsets if _alike(whole, simulate(feed, habits.union(subset))))
     return tuple(name for name in MISTAKES if name in dict(fewest))

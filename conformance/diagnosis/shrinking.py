@@ -1,10 +1,13 @@
 """Cutting a failing network down until no branch can go without the failure going too."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from functools import lru_cache
 
 import zbuslab as zl
 from conformance.cases import Case
+from conformance.interfaces import feeding
+from conformance.interfaces.spec import Interface
 from zbuslab.topology import build_order
 
 Ends = tuple[tuple[int, int], ...]
@@ -37,6 +40,17 @@ def smaller(ends: Ends) -> Iterator[Ends]:
         if a and b:
             options.append([(min(a, b) if x in (a, b) else x, min(a, b) if y in (a, b) else y) for x, y in ends])
     yield from sorted(dict.fromkeys(filter(None, map(tidy, options))), key=len)
+
+
+@lru_cache(maxsize=4096)
+def _traits(ends: Ends) -> Counter[object]:
+    rows = feeding.with_cases([(a, b, 1) for a, b in ends])[0]
+    return Counter([*(row.case for row in rows), *feeding.departures(network(ends, False), feeding.Feed((), 0), Interface())])
+
+
+def towards(ends: Ends, known: Ends) -> Ends:
+    """A guess that costs no runs: cut down to the same cases and the same disorder as a network known to fail."""
+    return shrink(ends, lambda less: _traits(less) >= _traits(known))
 
 
 def shrink(ends: Ends, fails: Callable[[Ends], bool]) -> Ends:

@@ -122,7 +122,7 @@ def _recorded(report: Report, judge: Judge, note: str) -> Evidence:
     for cause in report.causes:
         visible = [case for case in report.cases if cause in case.causes and not runs[case.name].case.hidden]
         case = documents.example_of(cause, visible or report.cases)
-        if shown := judge.smallest(runs[case.name], case.causes):
+        if shown := judge.smallest(runs[case.name], cause):
             examples[cause] = shown.data()
     broken = (
         _broken_cases(judge) if any(UNEXPLAINED in case.causes and case.textbook_order for case in report.cases) else []

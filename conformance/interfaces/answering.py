@@ -19,7 +19,9 @@ _AMOUNTS = ("z", "r", "x", "y")
 class Answerer:
     """One run's dialogue. `given` holds the branches in the order that they were asked for."""
 
-    def __init__(self, script: Script, values: Values, split: bool, fed: bool) -> None:
+    def __init__(self, script: Script, values: Values, split: bool, fed: bool, by_age: bool) -> None:
+        """`by_age`: the script speaks of old and new buses, so its starting bus is the old one."""
+        self.by_age = by_age
         self.script, self.values, self.interface, self.split = script, values, values.interface, split
         self.left = [] if fed else list(values.rows)
         self.given: list[Row] = []
@@ -30,7 +32,7 @@ class Answerer:
         self._row: Row | None = None
         self._said: list[str] = []  # of the current branch: the roles asked, and the ends named
         self._named: list[int] = []
-        self._unnamed = False
+        self._last = self._unsaid = ""  # the role asked before; what the script should have asked, and did not
         self._cells: dict[tuple[int, ...], Row] = {
             (values.label(r.a, r.b), values.label(r.b, r.a)): r for r in values.rows
         }
@@ -50,9 +52,11 @@ class Answerer:
         name = wording.key(question)
         ruled = [role for pattern, role in self.interface.prompts if wording.key(pattern) == name]
         ruled += [role for pattern, role in self.interface.prompts if pattern and wording.key(pattern) in name]
-        begun = bool(self.given) or not self.left
+        begun = bool(self.given)
         role = next(iter(ruled), None) or self.roles.get(name) or wording.role(question, text[-800:], begun)
         role = role or wording.role(" ".join(text.split()[-25:]), text[-800:], begun)
+        if role is None and self.left and wording.menu_codes(self._heard.lower()):  # after a menu of the cases
+            role = "case"
         if role == "table":
             role = dict(self.interface.prompts).get("", "branches: from to r x")
         role = "lines" + role[8:] if role and role.startswith("branches") and self.split and not ruled else role
@@ -104,6 +108,8 @@ class Answerer:
         if role == "case" and not self.codes:
             self.codes = wording.menu_codes(text.lower()) or wording.menu_codes(self._heard.lower()) or (1, 2, 3, 4)
         roles = role.split()
+        if self.interface.cells == "ybus" and role in _AMOUNTS:
+            return self._admittance(role, question)
         row = self._addressed(roles[0], question) or self._current(roles[0], question)
         if row is None:
             return None
@@ -118,6 +124,15 @@ class Answerer:
             return answers[0]
         separator = ", " if "split(',')" in self.script.code.replace('"', "'") else " "
         return separator.join(answers) if words else f"[{' '.join(answers)}]"
+
+    def _admittance(self, role: str, question: str) -> str | None:
+        first = self.values.label(1)
+        place = [number - first for number in wording.numbers_in(question)[:2]]
+        if len(place) < 2 or not 0 <= min(place) <= max(place) < self.values.size:
+            return None
+        self.given, self.left = list(self.values.rows), []
+        y = self.values.whole("ybus")[place[0], place[1]]
+        return self.script.written({"r": y.real, "x": y.imag}.get(role, y))
 
     def _addressed(self, role: str, question: str) -> Row | None:
         """The branch that a question names by its buses, as in `between 2 and 3` or `shunt at bus 2`."""
@@ -148,7 +163,9 @@ class Answerer:
         """The branch being asked about. A question that was already answered for it starts the next."""
         again = wording.key(question) in self._said or (role in self._said and role not in ("bus", "old"))
         apart = self.interface.first_apart and len(self.given) == 1 and role == "case"
-        if again or apart or (role in _ENDS and len(self._named) == 2):
+        complete = len(self._named) == 2 or (bool(self._named) and self._last in _AMOUNTS)
+        self._last = role
+        if again or apart or (role in _ENDS and complete):
             self._finish_row()
         if self._row is None:
             if not self.left:
@@ -167,7 +184,7 @@ class Answerer:
         if role not in _ENDS:
             return self.values.column(role, row, len(self.given))
         ends = [bus for bus in (row.a, row.b) if bus not in self._named]
-        if role in ("from", "to"):
+        if role in ("from", "to") and not (self.by_age and (row.case in (2, 3) or self._named)):
             bus = row.a if role == "from" else row.b
         elif role == "new" and row.new in ends and row.new:
             bus = row.new
@@ -180,14 +197,14 @@ class Answerer:
     def _finish_row(self) -> None:
         row = self._row
         if row and row.new and row.new not in self._named and row.new != sum(bool(given.new) for given in self.given):
-            self._unnamed = True
+            self._unsaid = "it does not ask for every new bus's number, so it can only take buses in numeric order"
+        if row and not self._named and "case" not in self._said and (row.case > 2 or abs(row.a - row.b) > 1):
+            self._unsaid = "it asks neither for this branch's buses nor for its case"
         self._row, self._said, self._named = None, [], []
 
     def check_complete(self, stopped: bool) -> None:
         """`stopped`: the script failed, which excuses it from hearing the rest."""
         if not stopped:
             self._finish_row()
-        if self.puzzle:
-            raise Unsupported(self.puzzle)
-        if self._unnamed:
-            raise Unsupported("it never asks for a new bus's number, so it can only take buses in numeric order")
+        if self.puzzle or self._unsaid:
+            raise Unsupported(self.puzzle or self._unsaid)

@@ -1,5 +1,6 @@
 """A network in the order and the form that an interface gives it to a script."""
 
+import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 
 import zbuslab as zl
 from conformance.cases import Case, Edge
+from conformance.interfaces import decks
 from conformance.interfaces.spec import Interface, Table, tables
 from zbuslab.building import case_of
 from zbuslab.lab import legacy
@@ -62,9 +64,11 @@ def arranged(case: Case, interface: Interface, coded: bool, split: bool) -> list
     if case.typed:
         return _typed(case)
     edges = list(case.edges)
-    if not all(z for *_, z in edges) and (interface.cells or interface.roles & {"square", "y", "g", "b", "ybus"}):
+    if not all(z for *_, z in edges) and (
+        interface.cells or interface.roles & {"square", "y", "g", "b", "ybus", "cdf", "cdf-untitled"}
+    ):
         raise Unsupported("it has no way to take a zero impedance")
-    if interface.cells or "square" in interface.roles:
+    if interface.cells not in ("", "ybus") or "square" in interface.roles:
         return [row._replace(code=row.case if coded else None) for row in with_cases(_in_cells(edges, interface))[0]]
     rows, order = with_cases(sorted(edges, key=lambda edge: 0 not in edge[:2]) if split else edges)
     rows = [rows[k]._replace(code=rows[k].case) for k in order] if coded else rows
@@ -141,9 +145,15 @@ class Values:
             joined = np.hstack([np.pad(p, ((0, longest - len(p)), (0, 0)), constant_values=np.nan) for p in parts])
             return joined.T if found[0].across else joined
         if spec.startswith("="):
-            return float(spec[1:])
+            return float(spec[1:]) if re.fullmatch(r"=-?\d+\.?\d*", spec) else spec[1:]
         if spec == "buses":
             return self.size + self.interface.count_reference
+        if spec.startswith("cdf"):
+            shunts = [complex(self.column("g", row, 0), self.column("b", row, 0)) for row in self.pool("buses")]
+            lines = [(row.a, row.b, self.column("z", row, 0)) for row in self.pool("lines")]
+            if not lines:
+                raise Unsupported("its deck would have no lines")
+            return decks.cdf(shunts, lines, titled=spec == "cdf")
         if spec == "ybus":
             self.carried.update(self.rows)
             return np.asarray(zl.ybus(self.case.network))

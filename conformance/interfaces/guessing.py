@@ -74,7 +74,8 @@ def _table(script: Script, way: str, name: str, pool: str = "branches", alias: s
         square = 3.0 if layouts.usage(script, name if alias is None else alias)[1] > 2 else 1.0
         for k, (cells, no_line) in enumerate((("", "0"), ("", "inf"), ("upper", "0"))):
             choices.append((square + k, {way: ((name, "square"),), "no_line": no_line, "cells": cells}))
-        choices.append((0 if re.match("(?i)y_?bus$", name) else 6, {way: ((name, "ybus"),)}))
+        if len(script.functions) == 1 and not script.asks:  # in a larger program it would pass over the making of Y
+            choices.append((0 if re.match("(?i)y_?(bus)?$", name) else 6, {way: ((name, "ybus"),)}))
     return choices
 
 
@@ -93,18 +94,17 @@ def _function(script: Script, function: Function, doubt: float) -> Iterator[tupl
         [] if vectors else rest[1:2]
     )
     pool = "lines" if shunts else "branches"
-    dimensions = [
-        [(0.0, {"function": function.name})],
-        _references(script),
-        _impedances(),
-        _ranked("ends", CHOICES["ends"], 2.5),
-    ]
+    dimensions = [[(0.0, {"function": function.name})], *_conventions(script)]
     main = next((name for name in rest if name not in shunts), None)
     for name in names:
         if name in shunts:
             specs = layouts.shunt_specs(layouts.usage(script, name)[1])
         elif vectors and roles[name]:
             specs = [f"{pool} across: {roles[name]}", f"{pool}: {roles[name]}"]
+        elif name == main and re.search(r"(?i)file|path|fname", name):
+            file = "lines.csv" if re.search(r"csv|readtable", script.code) else "lines.txt"
+            dimensions += [[(0.0, {"arguments": ((name, f"={file}"),)})], _file_contents(script, file)]
+            continue
         elif name == main:
             dimensions.append(_table(script, "arguments", name, pool))
             continue
@@ -135,10 +135,7 @@ def _counts(script: Script, buses: int, branches: int, pool: str, literals: Sequ
 
 def _embedded(script: Script) -> Iterator[Iterator[tuple[float, Interface]]]:
     literals = {literal.name: literal for literal in script.literals if np.isfinite(literal.value).any()}
-    start: list[list[Choice]] = (
-        [[(0.0, {"function": script.functions[0].name})]] if script.functions and not script.runs_alone else []
-    )
-    start += [_impedances()]
+    start = [_entry(script), _impedances()]
     shunts = [x for x in literals.values() if re.search(_SHUNTS, x.name.lower()) and x.value.size > 1]
     vectors = {
         x.name: role
@@ -199,8 +196,9 @@ def _embedded(script: Script) -> Iterator[Iterator[tuple[float, Interface]]]:
                 )
 
 
-def _data_file(script: Script, path: str, doubt: float) -> Iterator[tuple[float, Interface]]:
-    name = base_name(path)
+def _file_contents(script: Script, name: str) -> list[Choice]:
+    if re.search(r"-999|BRANCH DATA", script.code):
+        return _ranked("files", [((name, deck),) for deck in ("cdf", "cdf-untitled")], 0.1)
     read = re.search(r"(\w+)\s*=\s*[\w.]*(?:load\w*|read\w*|importdata|genfromtxt)\s*\(", script.code)
     variable = read[1] if read else name.partition(".")[0]
     choices = _table(script, "files", name, alias=variable if layouts.usage(script, variable)[1] else "")
@@ -222,33 +220,36 @@ def _data_file(script: Script, path: str, doubt: float) -> Iterator[tuple[float,
         )
         if spec := layouts.headed(list(dict.fromkeys(field for field in picked if field != "Properties"))) or "":
             choices.append((-1, {"files": ((name, spec),)}))
-    start = [[(0.0, {"function": script.functions[0].name})]] if script.functions and not script.runs_alone else []
-    return _combined(
-        [*start, choices, _references(script), _impedances(), _ranked("ends", CHOICES["ends"], 2.5)], doubt
-    )
+    return choices
+
+
+def _entry(script: Script) -> list[Choice]:
+    """A function with no arguments is run like a script."""
+    return [(0.0, {"function": "" if script.runs_alone else script.functions[0].name})]
+
+
+def _conventions(script: Script) -> list[list[Choice]]:
+    return [_references(script), _impedances(), _ranked("ends", CHOICES["ends"], 2.5)]
 
 
 def _prompts(script: Script, roles: Collection[str], heard: str) -> Iterator[tuple[float, Interface]]:
     """Only the settings that the script's questions could bring into play."""
-    paired = bool(
-        re.search(
-            r"(?m)^\D*(\d\D{1,12}\d\D*|\b[zZ]_?\d\d\W*)$",
-            "\n".join(line for line in heard.splitlines() if wording.role(line, "", True) in ("z", "r", "x", "y")),
-        )
-    )
+    amounts = [line for line in heard.splitlines() if wording.role(line, "", True) in ("z", "r", "x", "y")]
+    pairs = [pair for line in amounts if len(pair := wording.numbers_in(line) or re.findall(r"\d", line)) > 1]
     named = bool({"from", "to", "bus", "from to", "old", "new"} & set(roles))
-    forms: list[Choice] = [(1.2 * (paired and not named), {}), *[(1.6, {"first_apart": True})] * ("case" in roles)]
-    if paired:
-        cells = ["once", "upper", "both"] if "case" in roles else ["both", "upper", "once"]
-        forms += [(1.1 * k + 2 * named, {"cells": kind}) for k, kind in enumerate(cells)]
-        forms += [(1.5 + 2 * named, {"cells": "both", "no_line": "inf"})]
+    forms: list[Choice] = [(1.2 * (bool(pairs) and not named), {}), *[(1.6, {"first_apart": True})] * ("case" in roles)]
+    kinds = ["once", "upper", "both"] if "case" in roles else ["both", "upper", "once"]
+    cells: list[Choice] = [*_ranked("cells", kinds, 1.1), (0.5 + kinds.index("both"), {"cells": "both", "no_line": "inf"})]
+    cells += [(-1.0, {"cells": "ybus"})] * bool(re.search(r"(?i)\by_?(bus)? ?[\[(]\d", heard))
+    from_zero = bool(pairs) and int(pairs[0][0]) == 0
+    references = [(cost / 3, ground) for cost, ground in _references(script) if from_zero == (ground["reference"] == "0") or len(cells) > 4]
     if set(DECISIONS) & set(roles):
-        pairs = (("1", "0"), ("1", "2"), ("0", "1"), ("y", "n"), ("Y", "N"), ("yes", "no"))
-        forms += [(1.5 + k / 2, {"yes_no": pair}) for k, pair in enumerate(pairs)]
+        answers = (("1", "0"), ("1", "2"), ("0", "1"), ("y", "n"), ("Y", "N"), ("yes", "no"))
+        forms += [(1.5 + k / 2, {"yes_no": pair}) for k, pair in enumerate(answers)]
     if "table" in roles:
         forms += [(cost - 0.1, settings) for cost, settings in _table(script, "prompts", "", alias="")]
-    start = [[(0.0, {"function": script.functions[0].name})]] if script.functions and not script.runs_alone else []
-    return _combined([*start, forms, _references(script), _impedances(), _ranked("ends", CHOICES["ends"], 2.5)])
+    by_cell = _combined([_entry(script), cells * bool(pairs), references, _impedances()], 2 * named)
+    return heapq.merge(_combined([_entry(script), forms, *_conventions(script)]), by_cell, key=lambda pair: pair[0])
 
 
 def guesses(script: Script, roles: Collection[str], heard: str) -> list[Interface]:
@@ -259,7 +260,10 @@ def guesses(script: Script, roles: Collection[str], heard: str) -> list[Interfac
         ways.append(_function(script, function, 2.0 * k + 0.2 * script.runs_alone))
     if callable_alone:
         ways += _embedded(script)
-        ways += [_data_file(script, path, 3.0 * k) for k, path in enumerate(script.data_files[:2])]
+        ways += [
+            _combined([_entry(script), _file_contents(script, base_name(path)), *_conventions(script)], 3.0 * k)
+            for k, path in enumerate(script.data_files[:2])
+        ]
     merged = heapq.merge(*(islice(way, MOST) for way in ways), key=lambda pair: pair[0])
     asked = islice(_prompts(script, roles, heard), MOST) if callable_alone and script.asks else ()
     return list(
@@ -273,6 +277,8 @@ def refinements(script: Script, interface: Interface, coded: bool) -> Iterator[I
         yield replace(interface, codes=codes)
     for ends in CHOICES["ends"] if not interface.cells and "square" not in interface.roles else ():
         yield replace(interface, ends=ends)
+    if interface.cells or "square" in interface.roles:
+        yield replace(interface, no_line="inf")
     for name in script.functions[0].outputs if interface.function else ():
         yield replace(interface, labels=name)
     if interface.result.startswith("return"):

@@ -17,7 +17,7 @@ from conformance.running.transcript import Failure
 
 # A match on any of these confirms a guess. Their impedances are in no textbook, so no script has them written in.
 GATES = ("ladder", "chain", "two-sources-linked", "parallel-shunts")
-PROBES = (*GATES[:3], "shunt-on-earlier-bus", "loop", "buses-out-of-order")
+PROBES = (*GATES[:3], "shunt-on-earlier-bus", "loop", "buses-out-of-order", "resistive")
 MAX_RUNS = 45  # for each gate
 
 
@@ -26,6 +26,7 @@ class Finding(NamedTuple):
     failure: Failure | None = None  # the script's own, whatever the guess
     tried: tuple[str, ...] = ()
     hard_coded: bool = False
+    guess: Interface | None = None  # the likeliest, when none was confirmed
 
 
 class Prober:
@@ -42,20 +43,14 @@ class Prober:
     def readings(self, interface: Interface, gate: str) -> Iterator[Run]:
         """The run, read in each way that its result could be meant."""
         outputs = self.script.functions[0].outputs if interface.function else ()
-        if interface.result or outputs:
-            likely = [name for name in outputs if re.match("(?i)z|.*imp", name)] or [
-                n for n in outputs if n[0] not in "yY"
-            ]
-            runs = [
-                self.run(replace(interface, result=name), gate)
-                for name in ([interface.result] if interface.result else likely or outputs)
-            ]
-        else:
+        named = [interface.result] if interface.result else [name for name in outputs if re.match("(?i)z|.*imp", name)]
+        if named:
+            runs = [self.run(replace(interface, result=name), gate) for name in named]
+        else:  # a function that returns something else may still show the Z-bus
+            runs = [self.run(replace(interface, result=name), gate) for name in outputs[:4]]
             run = self.run(interface, gate)
-            runs = [
-                replace(run, interface=replace(interface, result=name))
-                for name in results.names(run.transcript, self.inverts)
-            ]
+            shown = [name for name in results.names(run.transcript, self.inverts) if name not in outputs]
+            runs += [replace(run, interface=replace(interface, result=name)) for name in shown]
         for run in runs:
             if found := run.found:
                 real = interface.implied_j or not np.nan_to_num(found.values.imag).any()
@@ -77,7 +72,7 @@ class Prober:
     def refined(self, interface: Interface) -> Interface:
         while self.score(interface) < len(PROBES):
             run = self.run(interface, "ladder")
-            others = list(guessing.refinements(self.script, interface, bool(run.codes) and not self._has_menu(run)))
+            others = list(guessing.refinements(self.script, interface, bool(run.codes)))
             if not interface.function or not self.script.functions[0].outputs:
                 others += [
                     self.settled(each)
@@ -90,9 +85,6 @@ class Prober:
                 break
             interface = best
         return self._real_if_meant(interface)
-
-    def _has_menu(self, run: Run) -> bool:
-        return bool(run.asked) and bool(guessing.wording.menu_codes(run.transcript.text[:4000].lower()))
 
     def _real_if_meant(self, interface: Interface) -> Interface:
         """A script whose own data are real reactances is not blamed for what it does with complex ones."""
@@ -113,7 +105,10 @@ class Prober:
     def affordable(self, guesses: Sequence[Interface]) -> Iterator[Interface]:
         limit = self.driver.runs + MAX_RUNS
         for guess in guesses:
-            if self.driver.runs >= limit or self.driver.stops >= MAX_STOPS // 2:
+            failures = {run.transcript.failure for run in self.runs.values()}
+            # With one and the same failure for every input, more guesses would show nothing new.
+            stuck = self.driver.runs > 8 and len(failures) == 1 and any(f and f.kind == "gap" for f in failures)
+            if stuck or self.driver.runs >= limit or self.driver.stops >= MAX_STOPS // 2:
                 return
             yield guess
 
@@ -158,7 +153,7 @@ class Prober:
             not large.transcript.failure
             and search.reproduces([self.run(best, gate) for gate in GATES[:3]], self.script)
         )
-        for guess in () if sure else self.affordable(guesses[:12]):
+        for guess in () if sure else self.affordable(guesses):
             if (other := passing(guess, GATES[0])) and self.score(other := self.refined(other)) > self.score(best):
                 return other
         return best
@@ -195,7 +190,8 @@ class Prober:
                 return Finding(self._completed(run.interface), hard_coded=True)
         if given:
             return Finding(self._completed(interfaces[0]) if interfaces else replace(given, result="Zbus"))
-        return Finding(None, *self._outcomes(tried))
+        first = self.run(guesses[0], GATES[0])
+        return Finding(None, *self._outcomes(tried), guess=replace(guesses[0], prompts=first.asked, result="Zbus"))
 
     def _ignores_input(self, run: Run) -> bool:
         """Whether a constant answer is the script's doing: it was handed the network, or its answer is written in it."""

@@ -13,13 +13,14 @@ Pairs = tuple[tuple[str, str], ...]
 
 COLUMNS = ("from", "to", "bus", "old", "new", "z", "r", "x", "y", "g", "b", "case", "number", "zero", "one")
 POOLS = ("branches", "lines", "shunts", "buses")
-WHOLES = (*POOLS, "reference", "square", "ybus")
+NETWORKS = ("square", "ybus", "cdf", "cdf-untitled")  # each is a whole network
+WHOLES = (*POOLS, "reference", *NETWORKS)
 DECISIONS = ("more", "quit", "is-link", "is-shunt", "is-new")
 CHOICES = {
     "reference": ("0", "1", "self", "last", "-1"),
     "impedance": ("complex", "reactance"),
     "ends": ("as-written", "reference-first", "reference-second", "new-first"),
-    "cells": ("", "once", "upper", "both"),
+    "cells": ("", "once", "upper", "both", "ybus"),
     "no_line": ("0", "inf"),
 }
 _REMARKS = {
@@ -29,7 +30,7 @@ _REMARKS = {
     "impedance": "complex, or reactance for a real X with j implied",
     "ends": "as-written, reference-first, reference-second or new-first",
     "codes": "the script's codes for: reference to new, old to new, old to reference, old to old",
-    "cells": "a question for each pair of buses; a line is typed once, in the upper triangle, or in both",
+    "cells": "a question for each pair of buses; a line is typed once, upper or both, or the cells are the ybus",
     "no_line": "0 or inf",
     "yes_no": "the answers for yes and for no",
     "first_apart": "the first branch is asked for before the loop of cases",
@@ -39,22 +40,13 @@ _REMARKS = {
     "implied_j": "a real result means j times itself",
     "padded": "the result has spare zero rows and columns",
 }
-TEMPLATE = f"""format = {FORMAT}
-reference = "0"  # {_REMARKS["reference"]}
-result = "Zbus"  # {_REMARKS["result"]}
-
-# Keep the table that fits the script, and correct it. The columns are: {" ".join(COLUMNS)}.
-# [arguments]
-# linedata = "branches: from to r x"
-# [variables]
-# data = "branches: number from to z"
-# [files]
-# "lines.txt" = "branches: from to r x"
-# [prompts]
-# "how many elements" = "branches"
-# "first bus" = "from"
-# "second bus" = "to"
-# "value" = "z"
+_FORM = f"""
+# This is a guess that could not be confirmed. Correct it, and pass it with --interface.
+# Columns are: {" ".join(COLUMNS)}. Add a table if the right one is missing:
+#   [arguments]   linedata = "branches: from to r x"
+#   [variables]   data = "branches: number from to z"
+#   [files]       "lines.txt" = "branches: from to r x"
+#   [prompts]     "part of the question" = "from"
 """
 _TABLES = ("arguments", "variables", "files", "prompts")
 
@@ -129,6 +121,10 @@ class Interface:
                 lines += ["", f"[{prefix}{table}]", *(f"{tomlfiles.value(k)} = {tomlfiles.value(v)}" for k, v in pairs)]
         return "\n".join(lines) + "\n"
 
+    def form(self) -> str:
+        """An unconfirmed guess, for a person to correct."""
+        return _FORM.lstrip() + self.toml()
+
     def sentence(self) -> str:
         ways = []
         if self.function:
@@ -136,7 +132,10 @@ class Interface:
         ways += [f"takes {_described(spec)} in its variable {name}" for name, spec in self.variables]
         ways += [f"reads {_described(spec)} from the file {name}" for name, spec in self.files]
         if asked := [_described(spec) for _, spec in self.prompts if spec[0] != "=" and spec not in ("zero", "one")]:
-            ways.append(f"asks for {listed(dict.fromkeys(asked))}" + ", a pair of buses at a time" * bool(self.cells))
+            ways.append(
+                f"asks for {listed(dict.fromkeys(asked))}"
+                + {"": "", "ybus": " as the cells of the Y-bus"}.get(self.cells, ", a pair of buses at a time")
+            )
         reference = {"self": "each shunt written from a bus to itself", "last": "the last bus as the reference"}
         details = [reference.get(self.reference, f"bus {self.reference} as the reference")]
         details += ["real reactances"] * (self.impedance == "reactance")
@@ -154,6 +153,7 @@ _WORDS = {
     **dict.fromkeys(("more", "quit"), "whether to go on"),
     **dict.fromkeys(("case", "is-link", "is-shunt", "is-new"), "case codes"),
     **{"z": "impedances", "r": "resistances", "x": "reactances", "y": "admittances", "number": "element numbers"},
+    **dict.fromkeys(("cdf", "cdf-untitled"), "an IEEE common-format deck"),
     **{"square": "a square table of impedances", "ybus": "the Y-bus", "reference": "the reference bus"},
 }
 
@@ -168,7 +168,7 @@ def _valid(spec: Any, asked: bool) -> bool:
     if not isinstance(spec, str) or not spec.strip():
         return False
     if spec.startswith("="):
-        return asked or bool(re.fullmatch(r"=-?\d+(\.\d+)?", spec))
+        return spec.isprintable()
     if found := tables(spec):
         return all(table.pool in POOLS and table.columns and set(table.columns) <= set(COLUMNS) for table in found)
     return spec in WHOLES or (asked and (spec in DECISIONS or set(spec.split()) <= set(COLUMNS)))

@@ -41,6 +41,8 @@ def column_role(name: str) -> str | None:
 def columns_in(text: str) -> tuple[str, ...]:
     """The columns that a remark or a question lists, such as `[from to R X]`, if it lists both ends and an impedance."""
     for part in [*re.findall(r"[\[(]([^\[\]]*)[\])]", text), *reversed(text.splitlines())]:
+        if len(re.findall(r"(?i)\bbus\b", part)) == 2 and not re.search(r"(?i)from|send|start|\bto\b", part):
+            part = re.sub(r"(?i)\bbus\b", "to", re.sub(r"(?i)\bbus\b", "from", part, count=1))
         part = re.sub(
             r"(?i)\([^)]*\)|\b(bus|node|no|number|value|end)\b(?=[\s,|.]|$)(?<=\w)(?<!^end)",
             " ",
@@ -59,7 +61,7 @@ def options(text: str) -> list[tuple[str, str]]:
     for line in text.lower().splitlines():
         marks = list(
             re.finditer(
-                r"(?<![\w.])(?<!bus )(-?\d{1,2})(?![\d/]|\.\d)['\"]?\s*(?:[-.):=>\]]+|\b(?:for|to|if)\b|(?=[a-z]))",
+                r"(?<![\w.])(?<!bus )(?<!busbar )(?<!node )(-?\d{1,2})(?![\d/]|\.\d)['\"]?\s*(?:[-.):=>\]]+|\b(?:for|to|if)\b|(?=[a-z]))",
                 line,
             )
         )
@@ -91,11 +93,11 @@ def menu_codes(text: str) -> tuple[int, ...]:
         if re.search(_STOP, words):
             continue
         if new:
-            codes[1 if reference else 2] = int(code)
+            codes.setdefault(1 if reference else 2, int(code))
         elif reference or re.search(r"shunt", words):
-            codes[3] = int(code)
+            codes.setdefault(3, int(code))
         elif old or re.search(r"\b(link|loop|co-?tree)", words):
-            codes[4] = int(code)
+            codes.setdefault(4, int(code))
         elif re.search(r"\b(branch|tree|twig)", words):
             codes.setdefault(2, int(code))
     if not codes.keys() >= {2, 4}:
@@ -224,6 +226,8 @@ def role(question: str, context: str, begun: bool) -> str | None:
     ):
         return " ".join(columns)
     single = _single(core, chooses, names_value) or _single(asked, False, False)
+    if single is None and menu_codes(menu):  # whatever follows a menu of the cases asks for one
+        return "case"
     return f"branches across: {single}" if whole and single else single
 
 

@@ -68,6 +68,7 @@ class MatlabScript(Script):
         if re.search(r"\b(load|dlmread|csvread|xlsread|readmatrix|readtable|importdata|fopen|textread)\b", masked):
             strings = [self.text[m.start() + 1 : m.end() - 1] for m in re.finditer(r"'_+'|\"_+\"", masked)]
             names = [text for text in strings if DATA_FILE.fullmatch(text)]
+            names += [text for text in strings if "-999" in strings and re.fullmatch(r"(?i)[^%\n]*(path|\.cdf)", text)]
             names += re.findall(r"\bload +([\w.]+\.\w+)", self.code)
             names += re.findall(r"\b(?:xlsread|readmatrix|readtable)\s*\(\s*['\"]([^'\".]+)['\"]", self.code)
             self.data_files = list(dict.fromkeys(name for name in names if base_name(name).strip(". ")))

@@ -92,6 +92,8 @@ class PythonScript(Script):
                         self.literals.append(Literal(target.id, *span, matrix, comment))
 
     def written(self, value: Any, arrays: bool = False) -> str:
+        if isinstance(value, str):
+            return repr(value)
         if np.ndim(value) == 0:
             return exact(value).replace("inf", "1e999")
         rows = "[" + ", ".join(map(self.written, value)) + "]"

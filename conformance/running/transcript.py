@@ -15,7 +15,6 @@ from typing import NamedTuple
 import numpy as np
 
 from zbuslab.network import Array
-from zbuslab.numbers import exact
 
 MARK = b"\x1e"
 SNAPSHOT = "\x1e"  # the answer that asks for the variables, after which the question is put again
@@ -67,7 +66,8 @@ class Transcript:
                     self.held.append((name, matrix))
                     return
                 self.shown.append((name, matrix))
-                lines = (" ".join(exact(z, "i") for z in row) for row in matrix.tolist())
+                form = "{0.real:.17e}{0.imag:+.17e}i" if matrix.imag.any() else "{0.real:.17g}" if matrix.size == 1 else "{0.real:.17e}"
+                lines = (" ".join(map(form.format, row)) for row in matrix.tolist())
                 self.text += f"\n{name} =\n" * (name != "-") + "\n".join(lines) + "\n"
         except ValueError:
             return

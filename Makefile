@@ -1,0 +1,32 @@
+PYTHON ?= python3
+BIN = .venv/bin
+SCRIPT ?= $(firstword $(wildcard ../shared/lab/listing.m) matlab_reference/lab_legacy.m)
+
+.PHONY: demo test lint bench
+
+# The lab's script is wrong on purpose here, so status 1 (a comparison failed) is the expected outcome.
+demo: .venv/demo
+	@sh tools/install-system.sh octave
+	@$(BIN)/zbuslab conform "$(SCRIPT)" --out build/report.html --out build/report.json || [ $$? -eq 1 ]
+	@echo "The report is $(CURDIR)/build/report.html"
+
+test: .venv/dev
+	@sh tools/install-system.sh octave tests
+	$(BIN)/pytest -n auto --dist worksteal
+
+lint: .venv/dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: .venv/bench
+	@sh tools/install-system.sh octave
+	$(BIN)/python benchmarks/run.py
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "zbuslab needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/demo .venv/dev .venv/bench: .venv/%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check -e ".$(if $(filter demo,$*),,[$*])"
+	@touch $@
