@@ -35,7 +35,7 @@ def check(
     random: int = RANDOM,
     timeout: float = Settings().timeout,
 ) -> Report:
-    """Run a .m, .mlx or .py script on the bundled networks, `random` seeded ones and your own, and compare it with zbuslab.
+    """Compare a .m, .mlx or .py script with zbuslab, on the bundled networks, `random` seeded ones and your own.
 
     `interface` is a TOML file, and is worked out when left out. `tolerance` is relative to the largest entry of each
     matrix, and `timeout` is processor seconds for one run.
@@ -85,7 +85,7 @@ def examine(
 ) -> tuple[Report, Judge | None]:
     """An interface given for a whole class is not `trusted`: each script must still show that it follows it."""
     driver = Driver(script, session, settings)
-    finding = Prober(driver).find(driver.fit(given) if given and not script.broken else None, trusted)
+    finding = Prober(driver).find(driver.fit(given, trusted) if given and not script.broken else None, trusted)
     if finding.interface is None:
         return _unchecked(script, suite, finding), None
     judge = Judge(driver, finding.interface, suite, finding.hard_coded)
@@ -93,7 +93,7 @@ def examine(
 
 
 def _unchecked(script: Script, suite: Sequence[Case], finding: Finding) -> Report:
-    reason = str(finding.failure or "no way of giving it a network could be confirmed. Describe one with --interface")
+    reason = str(finding.failure or "no way of giving it a network could be confirmed")
     unchecked = [
         CaseResult(
             case.name,
@@ -104,5 +104,10 @@ def _unchecked(script: Script, suite: Sequence[Case], finding: Finding) -> Repor
         if not case.typed
     ]
     return Report(
-        script.name, tuple(unchecked), None, reason, () if finding.failure else finding.tried, guess=finding.guess
+        script.name,
+        tuple(unchecked),
+        None,
+        reason,
+        finding.tried if not finding.failure or finding.failure.kind == "timeout" else (),
+        guess=finding.guess,
     )

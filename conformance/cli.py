@@ -2,6 +2,7 @@
 
 import argparse
 import os
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from zbuslab.cli import output
@@ -65,7 +66,7 @@ def run(options: argparse.Namespace) -> int:
     baseline = (
         regression.read_baseline(options.baseline) if options.baseline and os.path.exists(options.baseline) else None
     )
-    settings = {"tolerance": Settings().tolerance, "seed": 0, "random": 6} | {
+    settings: dict[str, Any] = {"tolerance": Settings().tolerance, "seed": 0, "random": 6} | {
         k: v for k, v in (baseline or {}).items() if k != "cases"
     }
     settings |= {name: getattr(options, name) for name in _SETTINGS if getattr(options, name) is not None}
@@ -76,6 +77,7 @@ def run(options: argparse.Namespace) -> int:
     if options.script and (caveat := sandbox.caveat()):
         output.tell(caveat)
 
+    changed: dict[str, str] = {}
     if options.script:
         report = check(options.script, options.network, options.interface, **settings)
         _save_interface(report, options.save_interface)
@@ -83,26 +85,40 @@ def run(options: argparse.Namespace) -> int:
             report = regression.against(
                 report, check(options.against, options.network, **settings), settings["tolerance"]
             )
-        reports, passed, brief, page = [report], report.passed, documents.brief(report), documents.page
+        tests, passed, brief, page = [report], report.passed, documents.brief(report), partial(documents.page, report)
+        if options.baseline and (baseline or not report.reason):
+            changed = (
+                regression.changes(report, baseline, settings["tolerance"])
+                if baseline and not options.update_baseline
+                else {}
+            )
+            tests, passed = [regression.as_tests(report, changed)], not changed
     else:
         reports = [check(regression.BUNDLED / name, options.network, **settings) for name in regression.RECORD]
         verdicts = [regression.as_recorded(report) for report in reports]
+        tests = [
+            regression.as_tests(each, {} if kept else {"record": text})
+            for each, (text, kept) in zip(reports, verdicts, strict=True)
+        ]
         passed, brief = all(kept for _, kept in verdicts), documents.together(reports, verdicts, full=False)
+        page = partial(documents.together, reports, verdicts, full=True)
 
-        def page(report: "Report") -> Any:
-            return documents.together(reports, verdicts, full=True)
-
-    for path, form in places:
-        content = (
-            documents.junit(reports) if form == "junit" else render(brief if form == "text" else page(reports[0]), form)
+    for path, form in places + [(None, "text")] * bool(options.out and not options.format):
+        output.deliver(
+            path, documents.junit(tests) if form == "junit" else render(brief if form == "text" else page(), form)
         )
-        output.deliver(path, content)
-    if options.out and not options.format:
-        output.deliver(None, render(brief, "text"))
-    if options.baseline:
-        passed = _against_baseline(
-            reports[0], options.baseline, None if options.update_baseline else baseline, settings
+    if baseline and not options.update_baseline:
+        heading = (
+            f"{counted(len(changed), 'change')} since {options.baseline}"
+            + "; --update-baseline accepts them:" * bool(changed)
         )
+        output.tell("\n  ".join([heading, *(f"{name}: {change}" for name, change in changed.items())]))
+    elif options.baseline and report.reason:
+        output.tell(f"Nothing was recorded in {options.baseline}, because the script could not be checked.")
+        return 1
+    elif options.baseline:
+        write_atomically(options.baseline, regression.baseline_text(report, settings))
+        output.tell(f"Recorded {counted(len(report.cases), 'network')} in {options.baseline}.")
     return int(not passed)
 
 
@@ -112,19 +128,3 @@ def _save_interface(report: "Report", path: str | None) -> None:
     if path:
         write_atomically(path, report.interface.toml() if report.interface else (report.guess or Interface()).form())
         output.tell(f"Wrote {path}" + ", a form to fill in, since no interface was confirmed" * (not report.interface))
-
-
-def _against_baseline(report: "Report", path: str, baseline: dict[str, Any] | None, settings: dict[str, Any]) -> bool:
-    from conformance import regression
-
-    if baseline is None:
-        if report.reason:
-            output.tell(f"Nothing was recorded in {path}, because the script could not be checked.")
-            return False
-        write_atomically(path, regression.baseline_text(report, {k: v for k, v in settings.items() if k != "timeout"}))
-        output.tell(f"Recorded {counted(len(report.cases), 'network')} in {path}.")
-        return True
-    changes = regression.changes(report, baseline, settings["tolerance"])
-    heading = f"{counted(len(changes), 'change')} since {path}; --update-baseline accepts them:"
-    output.tell("\n  ".join([heading, *changes]) if changes else f"No change since {path}.")
-    return not changes

@@ -8,7 +8,28 @@ from conformance.scripts import Script, Sheet
 from zbuslab.numbers import exact
 from zbuslab.render import sheets
 
-_FUNCTIONS = {"size", "zeros", "ones", "eye", "max", "min", "sum", "round", "repmat", "reshape", "mod", "find", "num2str", "sort", "cell", "triu", "tril", "diag", "any", "all"}
+_FUNCTIONS = {
+    "size",
+    "zeros",
+    "ones",
+    "eye",
+    "max",
+    "min",
+    "sum",
+    "round",
+    "repmat",
+    "reshape",
+    "mod",
+    "find",
+    "num2str",
+    "sort",
+    "cell",
+    "triu",
+    "tril",
+    "diag",
+    "any",
+    "all",
+}
 _BY_STAND_IN = r"\b(xlsread|readmatrix|readtable)\b"
 
 

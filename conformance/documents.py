@@ -11,6 +11,10 @@ from zbuslab.errors import counted, listed
 from zbuslab.render.diagram import draw
 from zbuslab.render.document import Beside, Block, Cell, Code, Document, Figure, Fold, Heading, Matrix, Table, Text
 
+_NEXT = (
+    "To say how it takes a network, write the best guess with --save-interface FILE.toml, correct it, and pass "
+    "it to --interface."
+)
 _TONES = {"match": "good", "unsupported": "quiet"}
 
 
@@ -35,7 +39,7 @@ def side_by_side(shown: Comparison, expected: str = "Expected", actual: str = "T
 
 
 def example_of(cause: str, cases: Sequence[CaseResult]) -> CaseResult:
-    """The clearest failure: one that was shrunk for this cause, with the fewest other causes, with numbers to look at, and small."""
+    """The clearest failure: shrunk for this cause, with the fewest others, with numbers to look at, and small."""
 
     def clutter(case: CaseResult) -> tuple[bool, int, bool, int]:
         shown = case.smallest or case.final
@@ -58,7 +62,7 @@ def _opening(report: Report) -> list[Block]:
     blocks: list[Block] = [Text(report.summary, "good" if report.passed else "bad")]
     if report.interface:
         blocks.append(Text(report.interface.sentence(), lead="Interface:"))
-    return blocks + [Text(attempt, "quiet", "Tried:") for attempt in report.tried]
+    return blocks + [Text(attempt, "quiet", "Tried:") for attempt in report.tried] + [Text(_NEXT)] * bool(report.tried)
 
 
 def _table(cases: Sequence[CaseResult], linked: bool) -> Table:

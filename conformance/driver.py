@@ -14,12 +14,12 @@ from conformance.interfaces.feeding import Feed, Unsupported, Values
 from conformance.interfaces.results import Found
 from conformance.interfaces.spec import NETWORKS, Interface, tables
 from conformance.running.session import Session
-from conformance.running.transcript import Failure, Limits, Transcript
+from conformance.running.transcript import Limits, Transcript
 from conformance.scripts import Inputs, Script, Sheet
 from zbuslab.errors import ZbusError, listed
 
-PATIENCE = 3  # runs stopped for time after which later ones get less of it
-MAX_STOPS = 12  # and after which the script is run no more
+MAX_STOPS = 40  # runs that had to be stopped, after which the script is run no more
+NOT_RUN = f"it was not run, because {MAX_STOPS} runs had to be stopped before it"
 
 
 class Unfit(ZbusError):
@@ -136,8 +136,8 @@ class Driver:
             inputs.outputs = outputs[: max(wanted, default=0) + 1]
         return inputs
 
-    def fit(self, interface: Interface) -> Interface:
-        """A user's interface, checked against the script. A function may be named otherwise than the file says."""
+    def fit(self, interface: Interface, strictly: bool) -> Interface:
+        """A user's interface, checked against the script. In one for a whole class, functions may have other names."""
         names = [function.name for function in self.script.functions]
         if missing := [name for name, _ in interface.variables if name not in {x.name for x in self.script.literals}]:
             raise Unfit(
@@ -147,6 +147,15 @@ class Driver:
             return interface
         if not names:
             raise Unfit(f"the interface calls a function, and {self.script.name} is not one. Correct one or the other.")
+        if strictly and interface.function not in ("", *names):
+            raise Unfit(
+                f"{self.script.name} has no function {interface.function}, only {listed(names)}. Correct the interface."
+            )
+        outputs = self.script.functions[0].outputs
+        if (
+            not strictly and outputs and interface.result not in (*outputs, results.PRINTED)
+        ):  # an output's name is the author's own
+            interface = replace(interface, result="")
         return interface if interface.function in names else replace(interface, function=names[0])
 
     def _perform(self, files: dict[str, bytes], new_answerer: Any) -> tuple[Answerer, Transcript]:
@@ -158,16 +167,14 @@ class Driver:
                 return answerer, transcript
         answerer, dialogue = new_answerer(), []
         if self.stops >= MAX_STOPS:
-            return answerer, Transcript(
-                failure=Failure("timeout", f"it was not run again after {MAX_STOPS} runs had to be stopped")
-            )
+            raise Unsupported(NOT_RUN)
 
         def respond(text: str, words: bool) -> str | None:
             dialogue.append((text, words, answerer(text, words)))
             return dialogue[-1][2]
 
         seconds = self.settings.timeout
-        if self.stops >= (PATIENCE if self._slowest else 1):
+        if self.stops and answerer.values.size <= 10:  # one endless loop has had its full time
             seconds = min(seconds, max(seconds / 8, 10 * self._slowest))
         transcript = self.session.run(files, respond, Limits(seconds))
         self.runs += 1

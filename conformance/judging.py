@@ -60,7 +60,7 @@ class Judge:
         evidence = [
             search.Seen(run, None if status == "error" else run.found, status == "error" and self._shows_steps)
             for run, status in statuses
-            if status in ("match", "diverges", "error")
+            if status in ("match", "diverges") or (status == "error" and run.transcript.failure)
         ]
         slips, held = search.explain(evidence, self.driver.script)
         large = [run for run in self.runs if len(run.feed.rows) > compare.MAX_STEPS and held and run.found]
@@ -107,7 +107,9 @@ class Judge:
 
         def fails(step: int) -> bool:
             prefix = shrinking.tidy(ends[:step])
-            small = prefix and (self._small(prefix, resistive) or self.driver.run(shrinking.network(prefix, resistive), self.interface))
+            small = prefix and (
+                self._small(prefix, resistive) or self.driver.run(shrinking.network(prefix, resistive), self.interface)
+            )
             return bool(small and self.status(small) in FAILING)
 
         return bisect_left(range(len(rows)), True, lo=1, key=fails)
@@ -183,4 +185,4 @@ def compared(
     if found is None or found.values.shape != expected.shape:
         return Comparison(net, buses, expected, found and found.values)
     cells = np.argwhere(results.differing(found, expected, tolerance)).tolist()
-    return Comparison(net, buses, expected, found.values, tuple(map(tuple, cells)))
+    return Comparison(net, buses, expected, found.values, tuple((i, j) for i, j in cells))

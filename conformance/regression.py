@@ -16,6 +16,7 @@ from zbuslab.numbers import show
 from zbuslab.readers import jsonfile
 from zbuslab.render import from_parts, parts
 
+_KEPT: dict[str, type] = {"seed": int, "random": int, "tolerance": float}  # the settings in a baseline
 BUNDLED = Path(matlab_reference.__file__).parent
 _LAB_DEFECTS = {
     "last-bus",
@@ -51,7 +52,7 @@ def baseline_text(report: Report, settings: dict[str, Any]) -> str:
         }
         for c in report.cases
     ]
-    head = json.dumps({"format": FORMAT, "script": report.script, **settings})
+    head = json.dumps({"format": FORMAT, "script": report.script, **{name: settings[name] for name in _KEPT}})
     return f'{head[:-1]}, "cases": [\n' + ",\n".join(map(json.dumps, cases)) + "\n]}\n"
 
 
@@ -63,36 +64,44 @@ def read_baseline(path: PathLike) -> dict[str, Any]:
         for case in baseline["cases"]:
             actual = case["actual"]
             case["actual"] = actual and from_parts(actual)
-        kinds = {"seed": int, "random": int, "tolerance": float}
         cases = {str(case["name"]): (str(case["status"]), case["actual"]) for case in baseline["cases"]}
-        return {name: kind(baseline[name]) for name, kind in kinds.items()} | {"cases": cases}
+        return {name: kind(baseline[name]) for name, kind in _KEPT.items()} | {"cases": cases}
     except ZbusError as error:
         raise ZbusError(f"{path}: {error}") from None
     except (KeyError, TypeError, ValueError, AttributeError, OverflowError):
         raise ZbusError(f"{path} is not a baseline. Name a new file, and this run is recorded in it.") from None
 
 
-def changes(report: Report, baseline: dict[str, Any], tolerance: float) -> list[str]:
-    """What differs from the baseline. A network that it never saw is no change."""
-    now, found = {case.name: case for case in report.cases}, []
+def changes(report: Report, baseline: dict[str, Any], tolerance: float) -> dict[str, str]:
+    """What differs from the baseline, by network. One that it never saw is no change."""
+    now, found = {case.name: case for case in report.cases}, {}
     if report.reason and any(status in ("match", "diverges") for status, _ in baseline["cases"].values()):
-        return [report.summary]
+        return {"every network": report.summary}
     for name, (status, before) in baseline["cases"].items():
-        if name not in now:
-            found.append(f"{name}: was {status}, and was not run this time")
-        elif (case := now[name]).status != status:
-            found.append(
-                f"{name}: was {status}, now {case.status}"
-                + f" ({listed(case.causes) or case.message})" * (case.status != "match")
-            )
+        if (case := now.get(name)) is None:
+            found[name] = f"was {status}, and was not run this time"
+        elif case.status != status:
+            why = f" ({listed(case.causes) or case.message})" * (case.status != "match")
+            found[name] = f"was {status}, now {case.status}{why}"
         elif (
             status == "diverges"
             and before is not None
-            and case.final.actual is not None
-            and not same(Found(case.final.actual), before, tolerance)
+            and (after := case.final.actual) is not None
+            and not same(Found(after), before, tolerance)
         ):
-            found.append(f"{name}: still diverges, but {_difference(case, before, tolerance)}")
+            found[name] = f"still diverges, but {_difference(case, before, tolerance)}"
     return found
+
+
+def as_tests(report: Report, changed: dict[str, str]) -> Report:
+    """With a baseline, a network passes if it is unchanged."""
+    names = dict.fromkeys([*(case.name for case in report.cases), *changed])
+    final = report.cases[0].final
+    cases = [
+        CaseResult(name, "diverges" if name in changed else "match", replace(final, message=changed.get(name, "")))
+        for name in names
+    ]
+    return Report(report.script, tuple(cases))
 
 
 def _difference(case: CaseResult, before: Array, tolerance: float) -> str:

@@ -19,7 +19,7 @@ FAILING = ("diverges", "error", "timeout")
 
 @dataclass(frozen=True)
 class Comparison:
-    """The right matrix beside the script's, which is None if it gave none. `cells` are the rows and columns that differ."""
+    """The right matrix beside the script's, or None if it gave none. `cells` are the positions that differ."""
 
     network: zl.Network
     buses: tuple[Bus, ...]
@@ -30,13 +30,11 @@ class Comparison:
 
     @property
     def max_error(self) -> float | None:
-        if (
-            self.actual is None
-            or self.actual.shape != self.expected.shape
-            or not np.isfinite(self.actual - self.expected).all()
-        ):
+        """None when the matrices differ in size, or one is finite where the other is not."""
+        finite = np.isfinite(self.expected)
+        if self.actual is None or not np.array_equal(np.isfinite(self.actual), finite):
             return None
-        return float(abs(self.actual - self.expected).max())
+        return float(abs(self.actual[finite] - self.expected[finite]).max(initial=0))
 
     @classmethod
     def from_data(cls, data: dict[str, Any]) -> "Comparison":
@@ -148,7 +146,10 @@ class Report:
             return f"{self.script} could not be checked: {self.reason.rstrip('.')}."
         run = [case for case in self.cases if case.status != "unsupported"]
         right = sum(case.status == "match" for case in run)
-        text = f"{self.script} matches {self.against} on {'all' if self.passed else f'{right} of'} {counted(len(run), 'network')}"
+        text = (
+            f"{self.script} matches {self.against} on {'all' if self.passed else f'{right} of'} "
+            f"{counted(len(run), 'network')}"
+        )
         text += f"; {len(self.cases) - len(run)} more could not be given to it." if len(run) < len(self.cases) else "."
         if self.textbook_only:
             text += " It is right on every network entered in textbook order, and fails only outside it."

@@ -75,6 +75,10 @@ class Script(ABC):
     def asks(self) -> bool:
         return bool(re.search(r"\b(input|menu|inputdlg)\s*\(", self.whole))
 
+    @property
+    def inverts(self) -> bool:
+        return bool(re.search(r"\b(p?inv|solve)\s*\(|\\\s*eye|\^\s*\(?-1", self.whole))
+
     @abstractmethod
     def job(self, inputs: Inputs) -> dict[str, bytes]:
         """The files of one run."""

@@ -46,11 +46,17 @@ EDITS = {
     "label-as-position": [("d = Zbus(:, a)", "a = p; b = q; d = Zbus(:, a)")],
     "scan-order": [("todo(end + 1) = m; continue", "continue")],
     "direction-dependent": [("~any([0 order] == p) || (q == 0)", "q == 0")],
-    "second-source-resets": [("Zbus = blkdiag(Zbus, zb);", "Zbus = zb;"), (SORTING, f"if numel(order) == size(Zbus, 1), {SORTING} end")],
+    "second-source-resets": [
+        ("Zbus = blkdiag(Zbus, zb);", "Zbus = zb;"),
+        (SORTING, f"if numel(order) == size(Zbus, 1), {SORTING} end"),
+    ],
     "overwrites": [("Zbus = Zbus - Zbus(:, b) * Zbus(b, :) / (Zbus(b, b) + zb);", "Zbus(b, b) = zb;")],
     "link-ignored": [(LINK, "")],
     "kron-row-kept": [
-        (LINK, "A = [Zbus d; d.' zb + Zbus(a, a) + Zbus(b, b) - 2 * Zbus(a, b)]; Zbus = A - A(:, end) * A(end, :) / A(end, end);"),
+        (
+            LINK,
+            "A = [Zbus d; d.' zb + Zbus(a, a) + Zbus(b, b) - 2 * Zbus(a, b)]; Zbus = A - A(:, end) * A(end, :) / A(end, end);",
+        ),
         (SORTING, f"if numel(order) == size(Zbus, 1), {SORTING} end"),
     ],
     "fixed-size": [("Zbus = [];", "Zbus = []; if max(max(data(:, 1:2))) > 4, error('too many buses'); end")],
@@ -170,11 +176,15 @@ end\n@""",
 }
 _DATA = "data = [0 1 0 0.2; 1 2 0 0.4];\n@\n"
 WAYS |= {
-    "only printed": _DATA + "A = Zbus; clear Zbus; disp('Z bus'); for r = 1:length(A), fprintf('%.3f + j%.3f  ', [real(A(r, :)); imag(A(r, :))]); fprintf('\\n'); end; clear",
-    "printed an entry a line": _DATA + "for r = 1:length(Zbus), for c = 1:length(Zbus), fprintf('Z(%d,%d) = %s\\n', r, c, num2str(Zbus(r, c))); end, end; clear",
+    "only printed": _DATA
+    + "A = Zbus; clear Zbus; disp('Z bus'); for r = 1:length(A), fprintf('%.3f + j%.3f  ', [real(A(r, :)); imag(A(r, :))]); fprintf('\\n'); end; clear",
+    "printed an entry a line": _DATA
+    + "for r = 1:length(Zbus), for c = 1:length(Zbus), fprintf('Z(%d,%d) = %s\\n', r, c, num2str(Zbus(r, c))); end, end; clear",
     "rounded": _DATA + "Zbus = round(Zbus, 3)",
-    "plots and pauses": _DATA + "figure; h = plot(abs(Zbus)); h.LineWidth = 2; hold on; xlabel('bus'); pause; keyboard; close all",
-    "asks about a fault": _DATA + "k = input('Faulted bus: '); zf = input('Fault impedance: '); Zbus(k, k) = Zbus(k, k) + zf;",
+    "plots and pauses": _DATA
+    + "figure; h = plot(abs(Zbus)); h.LineWidth = 2; hold on; xlabel('bus'); pause; keyboard; close all",
+    "asks about a fault": _DATA
+    + "k = input('Faulted bus: '); zf = input('Fault impedance: '); Zbus(k, k) = Zbus(k, k) + zf;",
     "crashes afterwards": _DATA + "disp(Zbus); I = 1 / Zbus(99, 99);",
     "exits": _DATA + "exit",
     "functions at the end": "clear all\ndata = [0 1 0 0.2; 1 2 0 0.4];\nZ = build(data);\nif any(isnan(Z), 'all'), Z = 0; end\nfunction Zbus = build(data)\n@\nend",
@@ -193,9 +203,12 @@ def solve(rows):
 """
 PYTHON = {
     "function": _PYTHON,
-    "array function": _PYTHON + "def zbus(d):\n    return solve(list(zip(d[:, 0], d[:, 1], d[:, 2] + 1j * d[:, 3]))).tolist()\n",
-    "data": _PYTHON.replace("(rows)", "()") + "rows = [\n  (0, 1, 0.2j),\n  (1, 2, complex(0.1, 0.4)),\n]\nprint(solve())\nplt.plot([1]); plt.show()\n",
+    "array function": _PYTHON
+    + "def zbus(d):\n    return solve(list(zip(d[:, 0], d[:, 1], d[:, 2] + 1j * d[:, 3]))).tolist()\n",
+    "data": _PYTHON.replace("(rows)", "()")
+    + "rows = [\n  (0, 1, 0.2j),\n  (1, 2, complex(0.1, 0.4)),\n]\nprint(solve())\nplt.plot([1]); plt.show()\n",
     "prompts": _PYTHON.replace("(rows)", "()")
     + "rows = [(int(input('From bus: ')), int(input('To bus: ')), complex(input('Impedance: '))) for _ in range(int(input('Number of lines: ')))]\nZ = solve()\n",
-    "file": _PYTHON.replace("(rows)", "()") + "rows = [(a, b, r + 1j * x) for a, b, r, x in np.loadtxt('lines.csv', delimiter=',', ndmin=2)]\nzbus = solve()\n",
+    "file": _PYTHON.replace("(rows)", "()")
+    + "rows = [(a, b, r + 1j * x) for a, b, r, x in np.loadtxt('lines.csv', delimiter=',', ndmin=2)]\nzbus = solve()\n",
 }

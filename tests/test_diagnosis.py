@@ -5,7 +5,15 @@ from oracles import close, nodal
 
 from conformance.diagnosis.mistakes import MISTAKES
 
-SEVEN = {"last-bus", "label-as-position", "entry-order", "scan-order", "mirror-doubled", "unchecked-code", "loop-variable-as-j"}
+SEVEN = {
+    "last-bus",
+    "label-as-position",
+    "entry-order",
+    "scan-order",
+    "mirror-doubled",
+    "unchecked-code",
+    "loop-variable-as-j",
+}
 
 
 def named(report):
@@ -20,7 +28,11 @@ def test_each_mistake_alone(check, mistake):
     for case in (case for case in report.cases if case.failed):
         small = case.smallest
         close(small.expected, np.linalg.inv(nodal(small.network)))
-        assert small.actual is None or small.actual.shape != small.expected.shape or not np.allclose(small.actual, small.expected)
+        assert (
+            small.actual is None
+            or small.actual.shape != small.expected.shape
+            or not np.allclose(small.actual, small.expected)
+        )
         assert len(small.network.branches) <= 5
 
 
@@ -54,7 +66,12 @@ def test_the_listing(check, shared):
     cases = named(report)
     assert cases["grainger-8-4"].status == "match"
     star = cases["star"]
-    assert (star.status, star.first_step, star.causes, star.max_error) == ("diverges", 3, ("last-bus",), pytest.approx(0.4))
+    assert (star.status, star.first_step, star.causes, star.max_error) == (
+        "diverges",
+        3,
+        ("last-bus",),
+        pytest.approx(0.4),
+    )
     assert star.final.cells == star.at_step.cells == ((1, 2), (2, 1), (2, 2))
     for name, status, step, cause in [
         ("shunt-on-first-source", "diverges", 3, "last-bus"),

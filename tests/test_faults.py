@@ -3,7 +3,7 @@ import json
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from oracles import close, nodal, random_network, seeds
 
@@ -36,6 +36,7 @@ def test_against_a_three_phase_nodal_solution(seed, kind, zf):
         positive.replace(branches=[(f, t, z * scale + 0.01) for f, t, z in positive.branches]) for scale in (2.5, 1.1)
     )
     seq, bus = zl.SequenceNetworks(positive, negative, zero), positive.buses[-1]
+    assume(any(0 in branch.ends and branch.z.imag > 0 for branch in positive.branches))
     f = zl.fault(seq, bus, kind, zf)
     current, voltages = in_phases([zero, positive, negative], bus, kind, zf)
     close(f.current, current, 1e-7)
@@ -185,3 +186,16 @@ def test_faults_that_cannot_be():
     ]:
         with pytest.raises(zl.ZbusError, match=words):
             zl.fault(net, *arguments)
+
+
+def test_a_misspelt_field_is_mentioned(tmp_path):
+    with pytest.warns(zl.ZbusWarning, match="'Xm' is not used"):
+        seq = database(tmp_path, line={"l": {"bus1": 1, "BUS2": 2, "xaa": 0.2, "Xm": 0.1}})
+    assert zl.Branch(1, 2, 0.2j, name="line l") in seq.positive.branches
+
+
+def test_a_fault_with_no_source_is_mentioned():
+    with pytest.warns(zl.ZbusWarning, match="no source"):
+        f = zl.fault(zl.Network([zl.Branch(1, 2, 0.2j, b=0.02)]), 1)
+    with pytest.raises(zl.ZbusError, match="no bus or branch 9"):
+        f.voltages[9]

@@ -17,12 +17,16 @@ def test_a_right_script_passes_with_no_setup(check, way):
     report = check(text)
     assert report.passed, (report, report.tried)
     assert sum(case.status == "match" for case in report.cases) >= 18
-    saved = spec.from_table({key: value for key, value in tomllib.loads(report.interface.toml()).items() if key != "format"})
+    saved = spec.from_table(
+        {key: value for key, value in tomllib.loads(report.interface.toml()).items() if key != "format"}
+    )
     assert saved == report.interface
     assert [case.status for case in check(text, interface=saved).cases] == [case.status for case in report.cases]
 
 
-@pytest.mark.parametrize("way", ["menu", "only printed", "crashes afterwards", "asks about a fault", "xlsread", "matrix, j implied"])
+@pytest.mark.parametrize(
+    "way", ["menu", "only printed", "crashes afterwards", "asks about a fault", "xlsread", "matrix, j implied"]
+)
 def test_a_wrong_script_is_caught_through_the_same_ways(check, way):
     assert check(scripts.WAYS[way].replace("@", scripts.algorithm("link-ignored"))).causes == ("link-ignored",)
 
@@ -44,7 +48,9 @@ def test_rows_with_their_labels_are_right_in_any_order(check):
 
 
 def test_file_names_and_encodings(check):
-    text = "% Impédance des nœuds\r\n" + scripts.WAYS["matrix, with a decoy"].replace("@", scripts.algorithm()).replace("\n", "\r\n")
+    text = "% Impédance des nœuds\r\n" + scripts.WAYS["matrix, with a decoy"].replace("@", scripts.algorithm()).replace(
+        "\n", "\r\n"
+    )
     assert check(text.encode("cp1252"), "lab 3 (it's final).m").passed
     assert check(text.encode("utf-16"), "zbus.m").passed
 
@@ -55,7 +61,10 @@ def test_networks_that_a_script_cannot_take(check):
     assert report.passed
 
 
-ODD = "for k = 1:input('alpha'), data(k, :) = [input('beta'), input('gamma'), 0, input('delta')]; end" + scripts.algorithm()
+ODD = (
+    "for k = 1:input('alpha'), data(k, :) = [input('beta'), input('gamma'), 0, input('delta')]; end"
+    + scripts.algorithm()
+)
 
 
 def test_an_unconfirmed_guess_blames_nobody(check):
@@ -97,16 +106,35 @@ def test_octaves_gaps_are_named_as_such(check):
 
 
 def test_errors_carry_the_users_file_and_line(check):
-    text = "data = [0 1 0 0.2\n1 2 0 0.4];\nZ = build(data);\nfunction Zbus = build(data)\nif rows(data) == 1, data(9, 9), end" + scripts.algorithm() + "end"
+    text = (
+        "data = [0 1 0 0.2\n1 2 0 0.4];\nZ = build(data);\nfunction Zbus = build(data)\nif rows(data) == 1, "
+        "data(9, 9), end" + scripts.algorithm() + "end"
+    )
     report = check(text, "my lab.m")
     assert next(case.message for case in report.cases if case.failed).startswith("my lab.m, line 5: ")
 
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("x = 1;\nn = input(‘buses’);", "Line 2 has curly quotes"), ("for k = 1:3\nx = 1;\n", "fewer `end`s"), ("x = 1;\ny = [1 2", "line 2")],
+    [
+        ("x = 1;\nn = input(‘buses’);", "Line 2 has curly quotes"),
+        ("for k = 1:3\nx = 1;\n", "fewer `end`s"),
+        ("x = 1;\ny = [1 2", "line 2"),
+    ],
 )
 def test_damaged_scripts(check, text, words):
     report = check(text)
     assert statuses(report) == {"error"}
     assert words in report.summary
+
+
+def test_a_fluke_confirms_nothing(check):
+    assert statuses(check("function Zbus = f(data)" + scripts.BY_INVERSION.replace("inv(", "-inv("))) == {"unsupported"}
+
+
+@pytest.mark.parametrize(
+    ("setting", "words"), [({"result": "Zz"}, "no matrix as Zz"), ({"function": "nope"}, "no function nope")]
+)
+def test_an_interface_that_does_not_fit(check, setting, words):
+    with pytest.raises(zl.ZbusError, match=words):
+        check(scripts.function(), interface=spec.from_table({"arguments": {"data": "branches: from to r x"}} | setting))

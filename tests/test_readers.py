@@ -40,10 +40,14 @@ def read(tmp_path):
         "0 1 0 0,2\n1 2 1,04 2,625\n2 0 0,5 -3\n",
         "% from to R X\n0 1 0 0.2 % source\n1 2 1.04 2.625;\n2 0 0.5 -3\n",
         "From Bus  To Bus  Z (pu)\n0 1 j0.2\n1 2 1.04 + j2.625\n2 0 0.5-3i\n",
-        "Line data,,,,\n,,,,\n,X (p.u.),To Bus,,From Bus,R (p.u.)\n,0.2,1.0,,ref,\n\n,2.625,2,,1,1.04\n,-3,Ground,,2,.5\n",
+        "Line data,,,,\n,,,,\n,X (p.u.),To Bus,,From Bus,R (p.u.)\n,0.2,1.0,,ref,\n\n,2.625,2,,1,1.04\n"
+        ",-3,Ground,,2,.5\n",
         "Line No.\tSB\tEB\tName of the Line\tImpedance\tOff Nominal Ratio\n\t\t\t\tPositive Sequence\t\n"
         "1\t0\t1\tsource\tj0.2\t-\n2\t1\t2\tfeeder\t1.04+j2.625\t-\n3\t2\t0\tbank\t0.5−j3\t-\n",
         "#,fbus,tbus,R%,X%\n1,0,1,0,20\n2,1,2,104,262.5\n3,2,0,50,-300\n",
+        "From,To,R,X\n,,%,%\n0,1,0,20\n1,2,104,262.5\n2,0,50,-300\n",
+        "from,to,r,x\n0,1,0,20%\n1,2,104%,2.625\n2,neutral,0.5,-3\n",
+        "Bus code,Impedance\n0-1,j0.2\n1 - 2,1.04+j2.625\n2-0,0.5-j3\n",
         "1,0,1,0,0.2\n2,1,2,1.04,2.625\n3,2,0,0.5,-3\n",
         "1,0,1,0.2i\n2,1,2,1.04+2.625i\n3,2,0,0.5-3i\n",
         'from,to,r,x\n0,1,0,"0,2"\n1,2,"1,04","2,625"\n2,0,"0,5",-3\n',
@@ -60,6 +64,7 @@ def test_tables_as_people_save_them(read, content):
     [
         ("1 0 1 0.2\n2 1 2 0.4\n", "--columns", {"columns": "number,from,to,x"}),
         ("von,nach,blind\n0,1,0.2\n1,2,0.4\n", "--columns", {"columns": "from,to,x"}),
+        ("From,To,Z,Angle\n0,1,0.2,90\n1,2,0.4,90\n", "polar", {"columns": "from,to,x,skip"}),
         ("0 1 0 0.2 7\n1 2 0 0.4 7\n", "b/2", {"columns": "from to r x skip"}),
     ],
 )
@@ -77,7 +82,7 @@ def test_thousands_or_decimals(read):
 
 def test_every_error_at_once(read):
     with pytest.raises(zl.ZbusError) as caught:
-        read("from,to,r,x\n0,1,0,abc\n1.5,2,0,1\n2,2,0,1\n3,,0,1\n3,4,0,0,2\n4,5,0,\n")
+        read("from,to,r,x\n0,1,0,abc\n1.5,2,0,1\n2,2,0,1\n3,,0,1\n3,4,0,0,2\n4,5,0.1,\n")
     for place in (
         "row 2, column 4 (x)",
         "row 3, column 1 (from)",
@@ -147,10 +152,12 @@ def test_mat(read):
 @pytest.mark.parametrize(
     "code",
     [
-        "clc; clear all\n% zdata = [0 1 0 9];\nzdata = [0 1 0 0.2 % it's a source\n1, 2, 1.04, ...\n 2.625; 2 0 1/2 -3];\nZ = zbuild(zdata)",
+        "clc; clear all\n% zdata = [0 1 0 9];\nzdata = [0 1 0 0.2 % it's a source\n1, 2, 1.04, ...\n 2.625; "
+        "2 0 1/2 -3];\nZ = zbuild(zdata)",
         "function z = data\nz = [[0, 1, 0.2i]\n[1, 2, 1.04 + 2.625*j]\n[2, 0, complex(0.5, -3)]];\nend",
         "base = 2; d = [0 1 0 0.4; 1 2 2.08 5.25; 2 0 1 -6];\nd(:, 3:end) = d(:, [3 4]) / base;\nif 0, d = 1; end",
-        "%{\nd = [1 2 3];\n%}\nd = [0 1 2; 1 2 0; 0 1.04 0.5; 0.2 2.625 -3]';\nfor k = 1:3, disp(d(k, :)), end\nsystem('touch ran')",
+        "%{\nd = [1 2 3];\n%}\nd = [0 1 2; 1 2 0; 0 1.04 0.5; 0.2 2.625 -3]';\nfor k = 1:3, disp(d(k, :)), "
+        "end\nsystem('touch ran')",
     ],
 )
 def test_matrices_in_m_files(read, code):
@@ -206,3 +213,28 @@ def test_writing_then_reading_restores(tmp_path_factory, net):
 def test_a_later_format_is_refused(read):
     with pytest.raises(zl.ZbusError, match="Upgrade"):
         read('{"format": 2, "branches": []}', ".json")
+
+
+def test_units(read):
+    assert read("from,to,X (ohm),B (uS)\n0,1,20,30\n").branches[0].b == pytest.approx(30e-6)
+    assert read("from,to,z,angle\n0,1,2,60\n", columns="from,to,z,polar").branches[0].z == pytest.approx(
+        1 + 3**0.5 * 1j
+    )
+    for header in ("R (pu),X (ohm)", "X,B (uS)", "R (ohm/km),X (ohm/km)", "X (pu),B (MVAr)"):
+        with pytest.raises(zl.ZbusError, match="one footing"):
+            read(f"from,to,{header}\n0,1,1,1\n")
+
+
+def test_a_percent_cell_under_a_percent_heading(read):
+    book, out = openpyxl.Workbook(), io.BytesIO()
+    for row in (["From", "To", "X (%)"], [0, 1, 0.2], [1, 2, 40]):
+        book.active.append(row)
+    book.active["C2"].number_format = "0%"
+    book.save(out)
+    assert read(out.getvalue(), ".xlsx") == zl.Network([(0, 1, 0.2j), (1, 2, 0.4j)])
+
+
+@pytest.mark.parametrize("rows", ["0,1,1\n1,O,1", "0,Bus 1,1\nbus1,Bus 2,1"])
+def test_labels_that_look_like_slips(read, rows):
+    with pytest.warns(zl.ZbusWarning, match="taken as"):
+        read("from,to,x\n" + rows)

@@ -208,3 +208,12 @@ def test_substation():
     assert zl.zbus(zl.read("substation-8-bus", reference=1))[3, 3] == pytest.approx(
         (1.04 + 2.625j) / 0.976**2 + 0.1045j
     )
+
+
+def test_arithmetic_gives_plain_arrays():
+    z = zl.zbus(zl.Network([(0, 1, 1j), (1, 2, 1j)]))
+    close(abs(2 * z - z), [[1, 1], [1, 2]])
+    close([1, 0] @ z + z @ [0, 1], [2j, 3j])
+    for call, words in ((lambda: z(1, 2), "square brackets"), (lambda: z @ [1, 2, 3], "2 buses")):
+        with pytest.raises(zl.ZbusError, match=words):
+            call()

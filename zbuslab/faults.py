@@ -7,27 +7,34 @@ each phase.
 
 from collections import Counter
 from functools import cached_property
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from zbuslab.admittance import Circuit
-from zbuslab.errors import ZbusError, listed, quoted
+from zbuslab.errors import ZbusError, listed, quoted, warn
 from zbuslab.methods import zbus_columns, zbus_diagonal
 from zbuslab.network import Array, Bus, Network, label
 from zbuslab.numbers import to_complex
 from zbuslab.sequence import SequenceNetworks
+from zbuslab.topology import floating
 
 KINDS = {"3ph": (1,), "lg": (0, 1, 2), "ll": (1, 2), "llg": (0, 1, 2)}  # and the sequences that each involves
 _A = np.exp(2j * np.pi / 3)
 TO_PHASES = np.array([[1, 1, 1], [1, _A**2, _A], [1, _A, _A**2]])
 
+Key = TypeVar("Key")
 End = tuple[Bus, Bus] | tuple[Bus, Bus, int]
+
+
+class _Values(dict[Key, Array]):
+    def __missing__(self, key: Key) -> Array:
+        raise ZbusError(f"there is no bus or branch {key}. There is {listed(self)}.")
 
 
 def _phases(sequences: Array) -> Array:
     values = sequences @ TO_PHASES.T
-    values[abs(values) < 1e-13 * abs(sequences).max(axis=-1, keepdims=True)] = 0
+    values[abs(values) < 1e-13 * abs(sequences).max()] = 0
     return np.asarray(values)
 
 
@@ -35,6 +42,12 @@ def _networks(system: SequenceNetworks | Network, kind: str) -> tuple[SequenceNe
     if kind not in KINDS:
         raise ZbusError(f"there is no fault kind {quoted(kind)}. The kinds are {listed(KINDS)}.")
     seq = system if isinstance(system, SequenceNetworks) else SequenceNetworks(system)
+    shunts = [b for b in seq.positive.branches if seq.positive.reference in b.ends and not b.name.startswith("shunt")]
+    if not any(branch.z.imag >= 0 for branch in shunts) and not floating(seq.positive):
+        warn(
+            "no source feeds this fault: only line charging and shunts reach the reference. "
+            "Add each machine's impedance as a branch from the reference (for a MATPOWER case, --gen-x 0.2)."
+        )
     return seq, {s: seq._earthed if s == 0 else seq.positive if s == 1 else seq.negative for s in KINDS[kind]}
 
 
@@ -63,8 +76,8 @@ def _currents(kind: str, z: Array, is_open: Array, zf: complex, v: complex, buse
 class Fault:
     """A fault study, in per unit. Each value is an array of phases a, b, c, or of sequences 0, 1, 2.
 
-    `branch_currents[j, k]` leaves bus j towards bus k, and `[0, k]` is what a source feeds into bus k. A second parallel
-    circuit is `[j, k, 2]`.
+    `branch_currents[j, k]` leaves bus j towards bus k, and `[0, k]` is what a source feeds into bus k. A second
+    parallel circuit is `[j, k, 2]`.
     """
 
     def __init__(
@@ -97,11 +110,11 @@ class Fault:
 
     @cached_property
     def sequence_voltages(self) -> dict[Bus, Array]:
-        return dict(zip(self.system.buses, self._voltage * self._turn, strict=True))
+        return _Values(zip(self.system.buses, self._voltage * self._turn, strict=True))
 
     @cached_property
     def voltages(self) -> dict[Bus, Array]:
-        return dict(zip(self.system.buses, _phases(self._voltage * self._turn), strict=True))
+        return _Values(zip(self.system.buses, _phases(self._voltage * self._turn), strict=True))
 
     @property
     def current_ka(self) -> Array | None:
@@ -110,7 +123,7 @@ class Fault:
 
     @cached_property
     def sequence_branch_currents(self) -> dict[End, Array]:
-        positive, flows = self.system.positive, dict[End, Array]()
+        positive, flows = self.system.positive, _Values[End]()
         devices: dict[str, tuple[Any, ...]] = {}
         for s in sorted(self._networks, key=lambda s: s != 1):
             net = self._networks[s]
@@ -139,7 +152,7 @@ class Fault:
     @cached_property
     def branch_currents(self) -> dict[End, Array]:
         flows = self.sequence_branch_currents
-        return dict(zip(flows, _phases(np.array(list(flows.values()))), strict=True))
+        return _Values(zip(flows, _phases(np.array(list(flows.values()))), strict=True))
 
     def __repr__(self) -> str:
         from zbuslab.render import studies, text

@@ -77,7 +77,7 @@ def diagonal(solver: Solver) -> Array:
         z = np.append(found, 0)[node]
         sample = sorted({0, len(node) - 1, int(abs(z).argmax()), int(abs(z).argmin())})
         if np.allclose(z[sample], columns(solver, sample)[sample].diagonal(), max(1e-10, 10 * solver.error), 0):
-            return z
+            return np.asarray(z)
     return np.concatenate([block[place].diagonal().copy() for place, block in _blocks(solver, range(len(node)))])
 
 

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, Literal
 
 import numpy as np
+from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from zbuslab import inversion, modification
 from zbuslab.admittance import admittance_matrix
@@ -16,8 +17,8 @@ from zbuslab.files import PathLike
 from zbuslab.network import Array, Branch, Bus, Network, label, row_of
 
 
-class BusMatrix:
-    """An immutable Z-bus or Y-bus. `Z[2, 4]` goes by bus label, and `np.asarray(Z)` is the plain array."""
+class BusMatrix(NDArrayOperatorsMixin):
+    """An immutable Z-bus or Y-bus. `Z[2, 4]` goes by bus label, and `np.asarray(Z)` or arithmetic gives an array."""
 
     def __init__(
         self,
@@ -68,8 +69,19 @@ class BusMatrix:
             raise ZbusError("index by two bus labels, as in Z[2, 4]. For rows and slices, use np.asarray(Z).")
         return complex(self._values[self._row(buses[0]), self._row(buses[1])])
 
-    def __matmul__(self, other: Any) -> Array:
-        return np.asarray(self._values @ np.asarray(other))
+    def __call__(self, *_: Any) -> None:
+        raise ZbusError("in Python an entry takes square brackets, as in Z[1, 2].")
+
+    def __array_ufunc__(self, operation: Any, method: str, *operands: Any, **options: Any) -> Any:
+        if operation is np.matmul and operands[0] is self:
+            if np.shape(operands[1])[:1] != (len(self),):
+                raise ZbusError(f"this matrix has {len(self)} buses. Multiply it by one value for each.")
+            return np.asarray(self._values @ np.asarray(operands[1]))
+        if options.get("out", [None])[0] is self:  # Z *= 2 makes a new array
+            del options["out"]
+        return getattr(operation, method)(
+            *(np.asarray(x) if isinstance(x, BusMatrix) else x for x in operands), **options
+        )
 
     def _row(self, bus: Bus) -> int:
         return row_of(bus, self._rows, self.reference)
@@ -115,9 +127,9 @@ class BusMatrix:
             return self._of(after, admittance_matrix(after), "Y")
         return self._of(after, modification.updated(self._values, before, after, position, branch))
 
-    def reduce(self, keep: Sequence[Bus]) -> BusMatrix:
+    def reduce(self, keep: Sequence[Bus] | Bus) -> BusMatrix:
         """The equivalent seen from these buses: a Kron reduction of Y, which for Z is just their rows and columns."""
-        rows = sorted({self._row(bus) for bus in keep})
+        rows = sorted({self._row(bus) for bus in ([keep] if isinstance(keep, str | int) else keep)})
         if not rows:
             raise ZbusError("name at least one bus to keep.")
         buses = self.buses

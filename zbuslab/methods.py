@@ -33,10 +33,9 @@ def zbus(net: Network, method: str = "auto") -> BusMatrix:
     solver = Solver(net, small=0) if method == "inverse" else Solver(net)
     if method == "injection":
         return BusMatrix._of(net, inversion.columns(solver, range(len(net.buses))))
-    if method == "building":
-        if (z := _built(net)) is not None and solver.agrees(z):
-            return BusMatrix._of(net, z)
-        # Cancellation cost the building algorithm its digits; the checked solve still has them.
+    # If cancellation costs the building algorithm its digits, the checked solve still has them.
+    if method == "building" and (z := _built(net)) is not None and solver.agrees(z):
+        return BusMatrix._of(net, z)
     return BusMatrix._of(net, inversion.inverse(solver))
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import cmath
 import math
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from types import MappingProxyType
@@ -95,7 +95,7 @@ class Branch:
         return f"{self.from_bus}-{self.to_bus} ({show(self.z)})"
 
 
-_FIELDS = (
+_FIELDS: tuple[tuple[str, type, Callable[[Any], Any]], ...] = (
     ("from_bus", int, label),
     ("to_bus", int, label),
     ("z", complex, to_complex),

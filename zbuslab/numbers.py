@@ -177,6 +177,7 @@ def to_real(value: object) -> float:
 
 def show(z: complex, style: str = ".6g") -> str:
     """As a textbook writes it: `j0.25`, `1.04 + j2.625`."""
+    z = complex(z)
     if cmath.isnan(z):
         return "NaN"
     if cmath.isinf(z):

@@ -9,13 +9,12 @@ Item = TypeVar("Item")
 
 
 def track(items: Iterable[Item], description: str, total: int | None = None, after: float = 1.0) -> Iterator[Item]:
-    rest, due, done = iter(items), time.monotonic() + after, 0
+    rest, due = iter(items), time.monotonic() + after
     if not (sys.stderr and sys.stderr.isatty()):
         yield from rest
         return
-    for item in rest:
+    for done, item in enumerate(rest, 1):
         yield item
-        done += 1
         if time.monotonic() > due:
             from rich.console import Console
             from rich.progress import Progress

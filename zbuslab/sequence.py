@@ -16,9 +16,9 @@ from zbuslab.topology import floating
 class SequenceNetworks:
     """Positive, negative and zero-sequence networks on the same buses.
 
-    `negative` defaults to the positive network with its phase shifts reversed. `zero` may leave out buses, or leave them
-    with no path to the reference: those are open. `angles` gives, in degrees, how far each bus's positive sequence leads
-    because of Y-D transformers; None means that they disagree round a loop.
+    `negative` defaults to the positive network with its phase shifts reversed. `zero` may leave out buses, or leave
+    them with no path to the reference: those are open. `angles` gives, in degrees, how far each bus's positive
+    sequence leads because of Y-D transformers; None means that they disagree round a loop.
     """
 
     def __init__(

@@ -50,7 +50,7 @@ class Solver:
         merged = np.zeros((self.size + 1, currents.shape[1]), complex)
         np.add.at(merged, node, currents)
         merged[:-1], merged[-1] = self.solve(merged[:-1]), 0
-        return merged[node]
+        return np.asarray(merged[node])
 
     def agrees(self, z: Array) -> bool:
         """Whether a finished matrix, however it was made, is this network's Z-bus."""

@@ -1,4 +1,4 @@
-"""The networks that scripts are tried on. `cases.json` holds the fixed ones; each also names the skill that it tests."""
+"""The networks that scripts are tried on. `cases.json` holds the fixed ones, each with the skill that it tests."""
 
 import json
 import random

@@ -26,7 +26,8 @@ MISTAKES = {
     ),
     "label-as-position": Mistake(
         "A bus number is used as a row number, which holds only when buses arrive in numeric order.",
-        "Keep a list of the bus in each row. Use it to decide whether a bus is new and to find its row; the reference has none.",
+        "Keep a list of the bus in each row. Use it to decide whether a bus is new and to find its row; the "
+        "reference has none.",
         ("links", "lookup", "lower", "highest", "size"),
         restriction="numbering",
     ),
@@ -38,7 +39,8 @@ MISTAKES = {
     ),
     "direction-dependent": Mistake(
         "A branch works only when one particular end is written first.",
-        "Test both ends against the buses that you have, and swap them when the new bus or the reference is on the other side.",
+        "Test both ends against the buses that you have, and swap them when the new bus or the reference is "
+        "on the other side.",
         ("from-old", "to-old", "tests-to", "tests-from", "dropped", "reference", "reference-first", "larger-first"),
         restriction="direction",
     ),
@@ -77,7 +79,8 @@ MISTAKES = {
     ),
     "link-ignored": Mistake(
         "A branch that closes a loop is dropped.",
-        "When both ends are already there, border the matrix with row j minus row k, then Kron-reduce, and keep the result.",
+        "When both ends are already there, border the matrix with row j minus row k, then Kron-reduce, and "
+        "keep the result.",
         ("4", "both", "3"),
     ),
     "kron-row-kept": Mistake(
@@ -125,8 +128,9 @@ MISTAKES = {
         "The answer is the same for every network.", "Compute the matrix from the data that are given.", ()
     ),
     UNEXPLAINED: Mistake(
-        "No known mistake reproduces these numbers.",
-        "Work the smallest failing network by hand, and compare your matrix with it after each branch.",
+        "No known mistake reproduces what it does.",
+        "Run it on the smallest failing network. Read any error, or work the network by hand and compare "
+        "after each branch.",
         (),
     ),
 }

@@ -40,7 +40,7 @@ def simulate(feed: Feed, slips: Slips) -> Outcome:
 
 class _Model:
     def __init__(self, feed: Feed, slips: Mapping[str, str]) -> None:
-        self.feed, self.slips, self.form = feed, slips, lambda name: slips.get(name, "none")
+        self.feed, self.slips = feed, slips
         self.fixed, _, size = self.form("fixed-size").partition(" ")
         self.limit = int(size or 0)
         self.storage = self.form(STORAGE)
@@ -48,6 +48,9 @@ class _Model:
         self.buses: list[int] = []
         self.trace: list[Array] = []
         self.obeys = False  # once a code has been followed too early, the later ones are followed too
+
+    def form(self, name: str) -> str:
+        return self.slips.get(name, "none")
 
     def build(self) -> Array:
         feed, size = self.feed, self.feed.size
@@ -146,8 +149,8 @@ class _Model:
             return (1, 0, a + b) if case == 1 or "second-shunt-as-new-bus" in self.slips else (3, a + b, 0)
         if direction == "larger-first":
             return (2, b, a) if a > b else (4, a, b)
-        if not (has_a or has_b) and (early := self.form("scan-order")) != "none":
-            return {"dropped": (0, a, b), "to": (2, b, a), "link": (4, a, b)}.get(early, (2, a, b))
+        if not (has_a or has_b) and (way := self.form("scan-order")) != "none":
+            return {"dropped": (0, a, b), "to": (2, b, a), "link": (4, a, b)}.get(way, (2, a, b))
         if case == 4 or (direction == "tests-to" and has_b) or (direction == "tests-from" and has_a):
             return 4, a, b
         if direction == "dropped" and has_b:

@@ -62,7 +62,9 @@ def candidates(script: Script, evidence: Sequence[Seen]) -> list[Slip]:
         slips = [slip for slip in slips if slip[1] not in ("highest", "size")]
     # A restriction on order cannot be what spoils a plain chain: that would blame the script for the interface.
     chains = [Seen(s.run, Found(s.run.case.expected)) for s in evidence if s.run.case.name == "chain"]
-    slips = [slip for slip in slips if not MISTAKES[slip[0]].restriction or all(s.agrees(frozenset({slip})) for s in chains)]
+    slips = [
+        slip for slip in slips if not MISTAKES[slip[0]].restriction or all(s.agrees(frozenset({slip})) for s in chains)
+    ]
     return [*SCHEDULES, *slips]
 
 
@@ -131,15 +133,17 @@ def reproduces(runs: Sequence["Run"], script: Script) -> bool:
 def explain(evidence: Sequence[Seen], script: Script) -> tuple[Slips, list[Seen]]:
     """The mistakes, and the runs that they are held to.
 
-    They must reproduce every run if they can. Outside textbook order a script may do anything, so failing that they must
-    reproduce every run in textbook order; each kind of departure from it is then explained wholly or not at all.
+    They must reproduce every run if they can. Outside textbook order a script may do anything, so failing that
+    they must reproduce every run in it; each kind of departure from it is then explained wholly or not at all.
     """
     options = candidates(script, evidence)
     groups: dict[tuple[str, ...], list[Seen]] = {(): []}
     for seen in evidence:
         groups.setdefault(seen.run.departures, []).append(seen)
     held = groups.pop(())
-    if (slips := solve(held, options)) is None:
+    if (
+        not any(seen.found for seen in evidence) or (slips := solve(held, options)) is None
+    ):  # crashes alone prove nothing
         return frozenset(), []
     if (whole := solve(evidence, options, slips, BUDGET // 2)) is not None or (
         slips and (whole := solve(evidence, options, budget=BUDGET // 3)) is not None

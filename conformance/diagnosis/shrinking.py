@@ -45,7 +45,9 @@ def smaller(ends: Ends) -> Iterator[Ends]:
 @lru_cache(maxsize=4096)
 def _traits(ends: Ends) -> Counter[object]:
     rows = feeding.with_cases([(a, b, 1) for a, b in ends])[0]
-    return Counter([*(row.case for row in rows), *feeding.departures(network(ends, False), feeding.Feed((), 0), Interface())])
+    return Counter(
+        [*(row.case for row in rows), *feeding.departures(network(ends, False), feeding.Feed((), 0), Interface())]
+    )
 
 
 def towards(ends: Ends, known: Ends) -> Ends:

@@ -37,8 +37,14 @@ TITLES = {
     "parallel": "Parallel branches",
     "numbering": "Any numbering, order and direction",
 }
-_VISIBLE = "one-source chain star shunt-on-earlier-bus loop ladder resistive two-sources two-sources-linked parallel-shunts parallel-lines reversed-line buses-out-of-order"
-_HIDDEN = "one-source long-chain lecture-2-bus ladder resistive two-sources-linked parallel-lines reversed-source link-after-out-of-order branch-before-its-buses"
+_VISIBLE = (
+    "one-source chain star shunt-on-earlier-bus loop ladder resistive two-sources two-sources-linked "
+    "parallel-shunts parallel-lines reversed-line buses-out-of-order"
+)
+_HIDDEN = (
+    "one-source long-chain lecture-2-bus ladder resistive two-sources-linked parallel-lines reversed-source "
+    "link-after-out-of-order branch-before-its-buses"
+)
 _KEYS = {
     "title": str,
     "seed": int,
@@ -80,14 +86,17 @@ class Assignment:
         lines = [
             f"format = {FORMAT}",
             f"title = {text(self.title)}",
-            f"seed = {self.seed}  # draws the impedances of networks with vary = true; keep it from students",
+            *[f"seed = {self.seed}  # draws the impedances where vary = true; keep it from students"] * varying,
             f"tolerance = {self.settings.tolerance}  # relative to a matrix's largest entry",
             f"timeout = {self.settings.timeout}  # processor seconds for one run",
-            f'untestable = {text(self.untestable)}  # a skill whose networks a script has no way to take: "excuse" or "zero"',
+            f"untestable = {text(self.untestable)}  # a skill whose networks a script has no way to take: "
+            '"excuse" or "zero"',
             "\n# A skill earns its points when all its networks match. One mistake costs one skill.\n[points]",
             *(f"{text(skill)} = {worth:g}" for skill, worth in self.points.items()),
-            "\n# If the course fixes how scripts take a network, paste the output of `zbuslab conform --save-interface` here,",
-            "# under [interface], with its tables as [interface.arguments] and so on. Otherwise it is worked out for each script.",
+            "\n# If the course fixes how scripts take a network, paste the output of `zbuslab conform "
+            "--save-interface` here,",
+            "# under [interface], with its tables as [interface.arguments] and so on. "
+            "Otherwise it is worked out for each script.",
             *(["[interface]", self.interface.toml("interface.")] if self.interface else []),
             '\n# Bus 0 is the reference. Give a network as branches, or as file = "lines.csv".',
         ]

@@ -18,7 +18,7 @@ from conformance.grading.overrides import Override
 from conformance.grading.submissions import Submission
 from conformance.octave import session
 from conformance.running import sandbox
-from zbuslab.errors import ZbusError
+from zbuslab.errors import ZbusError, warn
 from zbuslab.files import FORMAT, write_atomically
 from zbuslab.progress import track
 from zbuslab.render import html, sheets
@@ -75,6 +75,10 @@ def grade(source: Path, out: Path, assignment: Assignment, gradebook: Gradebook 
     if out.resolve() == source.resolve() or out.is_file():
         raise ZbusError(f"--out {out} must be a folder of its own. Choose another name, such as marks.")
     students, method, store = submissions.collect(source, out), _method(assignment), out / ".evidence"
+    if gradebook and not any(gradebook.row_of(student) is not None for student in students):
+        raise ZbusError(
+            f"nobody in {source} is in {gradebook.path}. Export the gradebook of the same course and service."
+        )
     decisions = overrides.read(out / "overrides.toml", students, assignment.total)
     keys, fingerprints, unstored = [], [], dict[str, Evidence]()
     tasks: dict[str, Callable[[], workers.Task]] = {}
@@ -112,14 +116,21 @@ def grade(source: Path, out: Path, assignment: Assignment, gradebook: Gradebook 
         )
         mark, overridden = scoring.mark(evidence, assignment), override.score is not None
         mark = mark._replace(score=override.score, review="") if overridden else mark
-        page = pages.feedback(student.name, evidence, mark, assignment, override.note, overridden)
+        told = " ".join(filter(None, [override.note, student.note]))
+        page = pages.feedback(student.name, evidence, mark, assignment, told, overridden)
         write_atomically(out / "feedback" / f"{name}.html", html.render(page))
-        note = " ".join(filter(None, [override.note, evidence["note"]]))
+        note = " ".join(filter(None, [told, evidence["note"]]))
         rows.append(pages.Row(student, mark, f"{name}.html", evidence["file"], note, overridden, fingerprint))
     unmatched: list[str] = []
     if gradebook:
         filled, unmatched = gradebook.fill([(row.student, row.mark.score) for row in rows], assignment.total)
         write_atomically(out / "gradebook.csv", filled)
+    elif (out / "gradebook.csv").exists():
+        (out / "gradebook.csv").replace(out / "gradebook-outdated.csv")
+        warn(
+            f"{out / 'gradebook.csv'} was from an earlier run, and is now gradebook-outdated.csv. "
+            "Add --gradebook to fill it in again."
+        )
     table = pages.grades(rows, assignment)
     write_atomically(out / "grades.csv", sheets.csv_text(table))
     write_atomically(out / "grades.xlsx", sheets.workbook({"grades": table}))

@@ -79,12 +79,14 @@ def check(options: Namespace) -> int:
     wrong = [f"{o['name']} ({listed(o['causes']) or o['status']})" for o in found["outcomes"] if o["status"] != "match"]
     if found["review"] or wrong:
         tell(
-            f"The model solution does not pass: {found['review'] or listed(wrong, 50) + '.'} Correct it, or the assignment."
+            f"The model solution does not pass: {found['review'] or listed(wrong, 50) + '.'} Correct it, or "
+            "the assignment."
         )
         return 1
     hidden = sum(case.hidden for case in task.cases)
     print(
-        f"{found['file']} earns all {task.total:g} points, on {len(task.cases) - hidden} visible and {hidden} hidden networks."
+        f"{found['file']} earns all {task.total:g} points, on {len(task.cases) - hidden} visible and {hidden} "
+        "hidden networks."
     )
     return 0
 

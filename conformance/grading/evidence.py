@@ -2,7 +2,7 @@
 
 import re
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypedDict
@@ -12,7 +12,7 @@ from conformance import cases, documents, loading
 from conformance.cases import Case
 from conformance.checking import examine
 from conformance.diagnosis.mistakes import UNEXPLAINED
-from conformance.driver import Unfit
+from conformance.driver import NOT_RUN, Run, Unfit
 from conformance.grading.assignment import Assignment
 from conformance.interfaces import feeding
 from conformance.interfaces.spec import Interface
@@ -23,6 +23,7 @@ from zbuslab.errors import ZbusError, listed
 
 MAX_TRIED = 4  # files, in looking for the main one
 _BASICS = {2: ("chain", "star"), 3: ("shunt-on-earlier-bus",), 4: ("loop",)}
+_TRIANGLE = "0-1 j0.2, 0-2 j0.3, 0-3 j0.4, 1-2 j0.5, 2-3 j0.6, 1-3 j0.7"  # all of case 4, with no case 2
 
 
 class Outcome(TypedDict):
@@ -39,7 +40,7 @@ class Evidence(TypedDict):
     note: str
     interface: str
     outcomes: list[Outcome]
-    examples: dict[str, Any]  # for each cause, the smallest failing network that may be shown
+    examples: dict[str, list[Any]]  # for each cause, the smallest failing networks that may be shown
 
 
 def for_review(reason: str, file: str = "") -> Evidence:
@@ -63,7 +64,9 @@ def gather(
         return for_review(f"the overrides name {main} as the main file, and the files are {listed(files)}.")
     checked: list[tuple[Report, Judge]] = []
     for script in scripts[:MAX_TRIED]:
-        if checked and (script.path.stem in called or any(report.passed for report, _ in checked)):
+        if checked and (
+            script.path.stem in called or any(r.passed and not j.driver.script.inverts for r, j in checked)
+        ):
             break
         try:
             given = interface or assignment.interface
@@ -89,14 +92,21 @@ def gather(
             )
     if not checked:
         return for_review(" ".join(problems[:2]), scripts[0].name if scripts else "")
-    report, judge = max(checked, key=lambda pair: sum(case.status == "match" for case in pair[0].cases))
+    # A file that inverts Y, beside one that builds Z, is the student's own check.
+    report, judge = max(
+        checked, key=lambda pair: (not pair[1].driver.script.inverts, sum(c.status == "match" for c in pair[0].cases))
+    )
+    if any(run.unsupported == NOT_RUN for run in judge.runs):
+        return for_review(
+            f"{report.script} had to be stopped so often that some networks were never run.", report.script
+        )
     if gaps := [
         run.transcript.failure
         for run in judge.runs
         if not run.matches and run.transcript.failure and run.transcript.failure.kind == "gap"
     ]:
         return for_review(f"{gaps[0]}.", report.script)
-    note = f"Of {listed(each.script for each, _ in checked)}, the best was marked." * (len(checked) > 1)
+    note = f"Of {listed(each.script for each, _ in checked)}, {report.script} was marked." * (len(checked) > 1)
     return _recorded(report, judge, note)
 
 
@@ -123,10 +133,10 @@ def _recorded(report: Report, judge: Judge, note: str) -> Evidence:
         visible = [case for case in report.cases if cause in case.causes and not runs[case.name].case.hidden]
         case = documents.example_of(cause, visible or report.cases)
         if shown := judge.smallest(runs[case.name], cause):
-            examples[cause] = shown.data()
-    broken = (
-        _broken_cases(judge) if any(UNEXPLAINED in case.causes and case.textbook_order for case in report.cases) else []
-    )
+            examples[cause] = [shown.data()]
+    broken = _broken_cases(judge) if any(UNEXPLAINED in c.causes and c.textbook_order for c in report.cases) else {}
+    if len(broken) > 1 or (broken and UNEXPLAINED not in examples):
+        examples[UNEXPLAINED] = [judge.comparison(run).data() for run in broken.values()]
     outcomes = []
     for case in report.cases:
         network, blames = runs[case.name].case, []
@@ -135,7 +145,7 @@ def _recorded(report: Report, judge: Judge, note: str) -> Evidence:
         elif UNEXPLAINED in case.causes and (
             used := [kind for kind in broken if kind in {row.case for row in runs[case.name].feed.rows}]
         ):
-            blames = [f"case-{kind}" for kind in used] * (not _fails(judge, network, used))
+            blames = [f"case-{kind}" for kind in used] * (not _failure(judge, network, used))
         message = "" if network.hidden else case.message
         outcomes.append(
             Outcome(name=case.name, status=case.status, causes=list(case.causes), blames=blames, message=message)
@@ -150,19 +160,20 @@ def _recorded(report: Report, judge: Judge, note: str) -> Evidence:
     )
 
 
-def _fails(judge: Judge, case: Case, without: list[int]) -> bool:
-    """Whether the script still fails with these cases taken out: links are dropped, and case 2 becomes case 1."""
-    rows = feeding.with_cases(case.edges)[0]
-    edges = [
-        (0, row.new, row.z) if row.case in without else row[:3]
-        for row in rows
-        if row.case not in without or row.case == 2
-    ]
-    return judge.status(judge.driver.run(replace(case, network=zl.Network(edges)), judge.interface)) in FAILING
+def _failure(judge: Judge, case: Case, without: Collection[int]) -> Run | None:
+    """The run, if the script still fails with these cases taken out: links are dropped, and case 2 becomes case 1."""
+    rows = [row for row in feeding.with_cases(case.edges)[0] if row.case not in without or row.case == 2]
+    edges = [(0, row.new, row.z) if row.case in without else row[:3] for row in rows]
+    run = judge.driver.run(replace(case, network=zl.Network(edges)), judge.interface)
+    return run if judge.status(run) in FAILING else None
 
 
-def _broken_cases(judge: Judge) -> list[int]:
-    broken: list[int] = []
+def _broken_cases(judge: Judge) -> dict[int, Run]:
+    """The cases that fail by themselves, each with a run that shows it."""
+    broken: dict[int, Run] = {}
     for kind, names in _BASICS.items():
-        broken += [kind] * any(_fails(judge, cases.fixed()[name], broken) for name in names)
+        basics = [cases.fixed()[name] for name in names]
+        basics += [Case("triangle", cases.from_text(_TRIANGLE))] * (kind == 4 and 2 in broken)
+        if run := next(filter(None, (_failure(judge, case, broken) for case in basics)), None):
+            broken[kind] = run
     return broken

@@ -103,13 +103,19 @@ class Gradebook:
             limits = [self.rows[0][self.column + 1].text] if self.column in steady else []
         else:
             raise ZbusError(
-                f"{path} is neither a Canvas gradebook export (with ID and Section) nor a Moodle grading worksheet. Export it again."
+                f"{path} is neither a Canvas gradebook export (with ID and Section) nor a Moodle grading "
+                "worksheet. Export it again."
             )
         if not limits or not _NUMBER.fullmatch(limits[0]) or not float(limits[0].replace(",", ".")):
             raise ZbusError(
-                f"{path} gives no maximum for {quoted(header[self.column])}. Give the assignment points in the course, and export again."
+                f"{path} gives no maximum for {quoted(header[self.column])}. "
+                "Give the assignment points in the course, and export again."
             )
         self.maximum, self.comma = float(limits[0].replace(",", ".")), "," in limits[0]
+        self._index: dict[tuple[str, str], list[int]] = {}
+        for k, row in enumerate(self.rows):
+            for key in self._keys(row):
+                self._index.setdefault(key, []).append(k)
 
     def _pick(self, wanted: str | None, columns: list[int]) -> int:
         header = self.sheet.header
@@ -135,22 +141,21 @@ class Gradebook:
         }
 
     def _is_theirs(self, row: list[Cell], student: Submission) -> bool:
-        """A Moodle group's folder carries the group's number, which may be some participant's too: the name must agree."""
+        """A Moodle group's folder carries the group's number, which may be a participant's too: names must agree."""
         names = [_words(row[1].text), _words(re.sub(r"\d", "", row[0].text))]
         return self.is_canvas or any(name and name <= _words(student.name) for name in names)
 
+    def row_of(self, student: Submission) -> int | None:
+        rows = [k for k in self._index.get((student.service, student.id), []) if self._is_theirs(self.rows[k], student)]
+        return rows[0] if len(rows) == 1 else None
+
     def fill(self, scores: Sequence[tuple[Submission, float | None]], total: float) -> tuple[bytes, list[str]]:
         """The file, and a line for each student or row that was left alone."""
-        index: dict[tuple[str, str], list[int]] = {}
-        for k, row in enumerate(self.rows):
-            for key in self._keys(row):
-                index.setdefault(key, []).append(k)
         claims: dict[int, list[tuple[Submission, float | None]]] = {}
         notes, changes = [], {}
         for student, score in scores:
-            rows = [k for k in index.get((student.service, student.id), []) if self._is_theirs(self.rows[k], student)]
-            if len(rows) == 1:
-                claims.setdefault(rows[0], []).append((student, score))
+            if (at := self.row_of(student)) is not None:
+                claims.setdefault(at, []).append((student, score))
             else:
                 notes.append(f"{student.name} ({student.id}) is not matched to a row of the gradebook.")
         for k, row in enumerate(self.rows):

@@ -53,7 +53,7 @@ def _zipped(files: dict[str, bytes]) -> bytes:
 
 def _wheel() -> tuple[str, bytes]:
     """This installation, packed again: it needs no checkout and no network."""
-    installed, files = distribution("zbuslab"), {}
+    installed, files = distribution("zbuslab"), dict[str, bytes]()
     for folder in map(package_folder, ("zbuslab", "conformance", "matlab_reference")):
         paths = sorted(path for path in folder.rglob("*") if path.is_file() and "__pycache__" not in path.parts)
         files |= {path.relative_to(folder.parent).as_posix(): path.read_bytes() for path in paths}
@@ -88,7 +88,10 @@ def autograder(assignment: Assignment) -> bytes:
 def results(evidence: Evidence, mark: Mark, assignment: Assignment) -> dict[str, Any]:
     """Students see each visible network at once, and the marks when grades are published."""
     if mark.score is None:
-        message = f"NEEDS REVIEW: this 0 is not a mark. Tell the teaching staff, or correct this and submit again: {mark.review}"
+        message = (
+            "NEEDS REVIEW: this 0 is not a mark. Tell the teaching staff, or correct this and submit again: "
+            f"{mark.review}"
+        )
         return {"score": 0, "output": message, "output_format": "text", "tests": []}
     scale = assignment.total / sum(each.worth for each in mark.skills if each.earned is not None)
     hidden = {case.name for case in assignment.cases if case.hidden}

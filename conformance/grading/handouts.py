@@ -56,7 +56,8 @@ def write(students: list[tuple[str, str]], title: str, seed: int, buses: int, ou
         seen.add(net)
         rows = [[k, a, b, z.real, z.imag] for k, (a, b, z) in enumerate(net.branches, 1)]
         task = Text(
-            "Build the Z-bus of this network, a branch at a time in the order given. Bus 0 is the reference, and values are per unit."
+            "Build the Z-bus of this network, a branch at a time in the order given. "
+            "Bus 0 is the reference, and values are per unit."
         )
         data = Beside([Figure(draw(net)), Table("Branches", ["element", "from", "to", "R", "X"], rows)])
         solution = worked.solution(net, list(zl.steps(net)))

@@ -67,9 +67,9 @@ def feedback(
             blocks.append(Text("The skills that could be tested are scaled to the full total.", "quiet"))
     for cause in mark.causes:
         blocks += [Heading(cause), Text(MISTAKES[cause].symptom), Text(MISTAKES[cause].hint, lead="Hint:")]
-        if example := evidence["examples"].get(cause):
+        for example in evidence["examples"].get(cause, []):
             blocks += side_by_side(Comparison.from_data(example), actual="Yours")
-        else:
+        if cause not in evidence["examples"]:
             blocks.append(Text("It shows only on a network that is not published.", "quiet"))
     return Document(f"{assignment.title}: {name}", blocks)
 
@@ -84,7 +84,10 @@ def _histogram(scores: Sequence[float], total: float) -> str:
         )
         parts.append(f'<text x="{40 + 40 * k}" y="{135 - height:.0f}">{counts[k] or ""}</text>')
     parts += [f'<text x="{20 + 40 * k}" y="158" fill="#667085">{total * k / 10:g}</text>' for k in range(0, 11, 2)]
-    return f'<svg role="img" aria-label="Students by score" width="440" height="165" viewBox="0 0 440 165" font-size="12" text-anchor="middle">{"".join(parts)}</svg>'
+    return (
+        '<svg role="img" aria-label="Students by score" width="440" height="165" viewBox="0 0 440 165" '
+        f'font-size="12" text-anchor="middle">{"".join(parts)}</svg>'
+    )
 
 
 def summary(rows: Sequence[Row], total: float) -> str:
@@ -171,7 +174,8 @@ def grades(rows: Sequence[Row], assignment: Assignment) -> list[list[object]]:
     ]
     for row in rows:
         earned = {each.skill: each.earned for each in row.mark.skills}
-        note = " ".join(filter(None, [row.mark.review, row.note]))
+        untested = [f"{each.skill} was not tested." for each in row.mark.skills if each.earned is None]
+        note = " ".join(filter(None, [row.mark.review, row.note, *untested]))
         table.append(
             [
                 *(

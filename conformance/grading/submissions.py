@@ -31,6 +31,7 @@ class Submission:
     service: str  # canvas, anonymous, moodle or folder
     late: bool = False
     entries: list[tuple[int, Entry]] = field(default_factory=list)  # each with its version
+    note: str = ""
 
     def scripts(self) -> dict[str, bytes]:
         """The newest copy of each script, by the name that its author gave it."""
@@ -48,16 +49,22 @@ class Submission:
             data = entry.read()
             if (room := room - len(data)) < 0 or depth > MAX_NESTING or len(found) > MAX_SCRIPTS:
                 raise ZbusError(
-                    f"it is past the limit of {archives.MAX_STUDENT / 1e6:g} MB, {MAX_SCRIPTS} scripts or {MAX_NESTING} nested zips."
+                    f"it is past the limit of {archives.MAX_STUDENT / 1e6:g} MB, {MAX_SCRIPTS} scripts or "
+                    f"{MAX_NESTING} nested zips."
                 )
             if suffix == ".zip":
                 for inner in archives.in_zip(data, path.name, room):
                     take(inner, depth + 1)
             elif not decode(data[:10_000]).strip():
-                others.append(f"{path.name} (empty)")
+                others.append(f"an empty {path.name}")
             else:
                 stem = re.sub(r'[<>:"|?*\\\x00-\x1f]', "_", PurePosixPath(_RESUBMITTED.sub("", path.name)).stem)[:80]
-                while self.service not in ("canvas", "anonymous") and found.get(stem + suffix, data) != data:
+                again = self.service in ("canvas", "anonymous") or _RESUBMITTED.search(path.name)
+                if again and found.get(stem + suffix, data) != data:
+                    self.note = (
+                        f"{stem}{suffix} was handed in more than once, and the last upload, {path.name}, counts."
+                    )
+                while not again and found.get(stem + suffix, data) != data:
                     stem += "~"  # two different files of one name: both are tried
                 found[stem + suffix] = data
 
@@ -67,7 +74,7 @@ class Submission:
         for _, entry in sorted(self.entries, key=age):
             take(entry, 0)
         if not found:
-            raise ZbusError(f"no MATLAB or Python script was handed in, only {listed(others, 5) or 'an empty folder'}.")
+            raise ZbusError(f"no MATLAB or Python code was handed in, only {listed(others, 5) or 'an empty folder'}.")
         return found
 
 
@@ -126,6 +133,7 @@ def collect(source: Path, skip: Path | None = None) -> list[Submission]:
             students.setdefault((name, ""), Submission(name, name, "folder"))
     if not students:
         raise ZbusError(
-            f"{source} holds no submissions. Name the downloaded zip, or a folder with a file or a folder for each student."
+            f"{source} holds no submissions. Name the downloaded zip, or a folder with a file or a folder for "
+            "each student."
         )
     return sorted(students.values(), key=lambda student: (student.name.casefold(), student.id))

@@ -65,7 +65,7 @@ def _do(task: Task) -> Evidence | str:
 def each(
     tasks: Mapping[str, Callable[[], Task]], assignment: Assignment, jobs: int
 ) -> Iterator[tuple[str, Evidence | str]]:
-    """Each task's evidence as it is ready, or what went wrong in the grader. Tasks are made only when their turn comes."""
+    """Each task's evidence as it is ready, or what went wrong in the grader. A task is made when its turn comes."""
     waiting, suspects = list(tasks)[::-1], list[str]()
     for name, value in ONE_THREAD.items():
         os.environ.setdefault(name, value)

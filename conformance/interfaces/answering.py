@@ -65,10 +65,9 @@ class Answerer:
                 return "1"
             self.puzzle = f"the harness cannot tell what {quoted(question, 90)} asks for"
             return None
-        answer = None if role is None else self._answer(role, question, text, words)
-        if role is not None and answer is not None:
+        if role is not None and (reply := self._answer(role, question, text, words)) is not None:
             self.roles[name] = role
-            return answer
+            return reply
         return self._afterwards(role, text, words)
 
     def _afterwards(self, role: str | None, text: str, words: bool) -> str:

@@ -239,10 +239,17 @@ def _prompts(script: Script, roles: Collection[str], heard: str) -> Iterator[tup
     named = bool({"from", "to", "bus", "from to", "old", "new"} & set(roles))
     forms: list[Choice] = [(1.2 * (bool(pairs) and not named), {}), *[(1.6, {"first_apart": True})] * ("case" in roles)]
     kinds = ["once", "upper", "both"] if "case" in roles else ["both", "upper", "once"]
-    cells: list[Choice] = [*_ranked("cells", kinds, 1.1), (0.5 + kinds.index("both"), {"cells": "both", "no_line": "inf"})]
+    cells: list[Choice] = [
+        *_ranked("cells", kinds, 1.1),
+        (0.5 + kinds.index("both"), {"cells": "both", "no_line": "inf"}),
+    ]
     cells += [(-1.0, {"cells": "ybus"})] * bool(re.search(r"(?i)\by_?(bus)? ?[\[(]\d", heard))
     from_zero = bool(pairs) and int(pairs[0][0]) == 0
-    references = [(cost / 3, ground) for cost, ground in _references(script) if from_zero == (ground["reference"] == "0") or len(cells) > 4]
+    references = [
+        (cost / 3, ground)
+        for cost, ground in _references(script)
+        if from_zero == (ground["reference"] == "0") or len(cells) > 4
+    ]
     if set(DECISIONS) & set(roles):
         answers = (("1", "0"), ("1", "2"), ("0", "1"), ("y", "n"), ("Y", "N"), ("yes", "no"))
         forms += [(1.5 + k / 2, {"yes_no": pair}) for k, pair in enumerate(answers)]

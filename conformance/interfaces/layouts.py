@@ -30,9 +30,19 @@ CODES = (
 def _every(width: int) -> Iterator[Layout]:
     for value in (("r", "x"), ("z",), ("y",)):
         core = ("from", "to", *value)
-        for layout in (core, ("number", *core), (*core, "case"), ("case", *core), ("number", *core, "case"),
-                       ("number", "case", *core), ("from", "to", "case", *value), ("number", "from", "to", "case", *value),
-                       (*value, "from", "to"), ("case", *value, "from", "to"), ("number", *value, "from", "to")):  # fmt: skip
+        for layout in (
+            core,
+            ("number", *core),
+            (*core, "case"),
+            ("case", *core),
+            ("number", *core, "case"),
+            ("number", "case", *core),
+            ("from", "to", "case", *value),
+            ("number", "from", "to", "case", *value),
+            (*value, "from", "to"),
+            ("case", *value, "from", "to"),
+            ("number", *value, "from", "to"),
+        ):
             spare = width - len(layout)
             if spare >= 0:
                 yield layout + ("zero", "one", *["zero"] * spare)[:spare]

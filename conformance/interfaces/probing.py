@@ -10,10 +10,11 @@ import numpy as np
 
 from conformance import cases
 from conformance.diagnosis import search
-from conformance.driver import MAX_STOPS, Driver, Run
+from conformance.driver import Driver, Run, Unfit
 from conformance.interfaces import guessing, results
 from conformance.interfaces.spec import Interface
 from conformance.running.transcript import Failure
+from zbuslab.errors import listed
 
 # A match on any of these confirms a guess. Their impedances are in no textbook, so no script has them written in.
 GATES = ("ladder", "chain", "two-sources-linked", "parallel-shunts")
@@ -32,7 +33,6 @@ class Finding(NamedTuple):
 class Prober:
     def __init__(self, driver: Driver) -> None:
         self.driver, self.script = driver, driver.script
-        self.inverts = bool(re.search(r"\b(p?inv|solve)\s*\(|\\\s*eye|\^\s*\(?-1", self.script.whole))
         self.runs: dict[tuple[Interface, str], Run] = {}
 
     def run(self, interface: Interface, name: str) -> Run:
@@ -49,7 +49,7 @@ class Prober:
         else:  # a function that returns something else may still show the Z-bus
             runs = [self.run(replace(interface, result=name), gate) for name in outputs[:4]]
             run = self.run(interface, gate)
-            shown = [name for name in results.names(run.transcript, self.inverts) if name not in outputs]
+            shown = [name for name in results.names(run.transcript, self.script.inverts) if name not in outputs]
             runs += [replace(run, interface=replace(interface, result=name)) for name in shown]
         for run in runs:
             if found := run.found:
@@ -70,7 +70,7 @@ class Prober:
         )
 
     def refined(self, interface: Interface) -> Interface:
-        while self.score(interface) < len(PROBES):
+        while self.score(interface) < len(PROBES) and self.driver.stops < 6:
             run = self.run(interface, "ladder")
             others = list(guessing.refinements(self.script, interface, bool(run.codes)))
             if not interface.function or not self.script.functions[0].outputs:
@@ -108,7 +108,7 @@ class Prober:
             failures = {run.transcript.failure for run in self.runs.values()}
             # With one and the same failure for every input, more guesses would show nothing new.
             stuck = self.driver.runs > 8 and len(failures) == 1 and any(f and f.kind == "gap" for f in failures)
-            if stuck or self.driver.runs >= limit or self.driver.stops >= MAX_STOPS // 2:
+            if stuck or self.driver.runs >= limit or self.driver.stops >= 6:
                 return
             yield guess
 
@@ -121,11 +121,19 @@ class Prober:
         if first and first.kind == "parse":
             return Finding(None, first)
         if given and given.result and trusted:
+            run = self.run(given, GATES[0])
+            if not (run.found or run.unsupported or run.transcript.failure):
+                there = listed(results.names(run.transcript, inverts=False))
+                raise Unfit(
+                    f"{self.script.name} gives no matrix as {given.result}. "
+                    f"Set result in the interface to one of: {there}."
+                )
             return Finding(given, hard_coded=self._constant(given))
         # The first few guesses are tried on every gate before the long tail is tried on any.
         for some in (guesses[:1], guesses[:6], guesses):
             for gate in GATES[:3] if some is not guesses else GATES:
-                if best := self._best(some, gate, guesses, refine=given is None):
+                best = self._best(some, gate, guesses, refine=given is None)
+                if best and (self._accounted_for(best) or self._plausible(best, guesses[:6])):
                     return Finding(self._completed(best))
         return self._by_mistake(guesses, given if trusted else None)
 
@@ -147,16 +155,23 @@ class Prober:
         if best is None or not refine:
             return best
         best = self.refined(best)
-        # A wrong guess can pass a small network. Unless the large one is accounted for, see whether another does better.
-        large = self.run(best, GATES[0])
-        sure = large.matches or (
-            not large.transcript.failure
-            and search.reproduces([self.run(best, gate) for gate in GATES[:3]], self.script)
-        )
-        for guess in () if sure else self.affordable(guesses):
+        # A wrong guess can pass a small network. Unless the large one is accounted for, try the others on it.
+        for guess in () if self._accounted_for(best) else self.affordable(guesses):
             if (other := passing(guess, GATES[0])) and self.score(other := self.refined(other)) > self.score(best):
                 return other
         return best
+
+    def _accounted_for(self, interface: Interface) -> bool:
+        """Whether the network with all four cases matches, or known mistakes give its numbers."""
+        runs = [self.run(interface, gate) for gate in GATES[:3]]
+        return runs[0].matches or (not runs[0].transcript.failure and search.reproduces(runs, self.script))
+
+    def _plausible(self, interface: Interface, likeliest: Sequence[Interface]) -> bool:
+        """A far-fetched guess can match a small network by a fluke, as when two sign errors cancel."""
+        fluke = interface.implied_j and interface.impedance == "complex" and "z" in interface.roles
+        return not fluke and any(
+            interface.values == guess.values and interface.cells == guess.cells for guess in likeliest
+        )
 
     def _completed(self, interface: Interface) -> Interface:
         """With the questions that were met written out, for a person to read and correct."""
@@ -173,7 +188,7 @@ class Prober:
         return (
             first is not None
             and first.values.size > 1
-            and first.values.any()
+            and bool(first.values.any())
             and all(results.same(f, first.values, 1e-12) for f in others)
         )
 
@@ -194,7 +209,7 @@ class Prober:
         return Finding(None, *self._outcomes(tried), guess=replace(guesses[0], prompts=first.asked, result="Zbus"))
 
     def _ignores_input(self, run: Run) -> bool:
-        """Whether a constant answer is the script's doing: it was handed the network, or its answer is written in it."""
+        """Whether a constant answer is the script's doing: it was handed the network, or has the answer written in."""
         assert run.found
         shown = abs(run.found.values)
         written = any(
@@ -215,7 +230,7 @@ class Prober:
             way = replace(run.interface, prompts=run.asked).sentence().rpartition(", and ")[0]
             notes.setdefault(outcome, f"{way}: {outcome.rstrip('.')}.")
         stopped = all(each and each.kind in ("timeout", "limit") for each in failures)
-        # A failure is the script's own if no input changed it, and it came before any answer or with the script's own data.
+        # A failure is the script's own if no input changed it, and no argument, answer or file could be to blame.
         own = (
             count == len(runs)
             and not any(run.asked or run.interface.arguments or run.interface.files for run in runs)

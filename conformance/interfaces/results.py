@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -80,7 +81,7 @@ def _rounding(texts: list[str]) -> float:
 
 
 def names(transcript: Transcript, inverts: bool) -> list[str]:
-    """Where the result may be, likeliest first. In a script that also inverts Y, only what is called the Z-bus counts."""
+    """Where the result may be, likeliest first. If the script also inverts Y, only what it calls the Z-bus counts."""
     shown = [name for name, matrix in reversed(transcript.shown) if name != "-"]
     held = [name for name, value in transcript.held if isinstance(value, str) or value.shape[0] == value.shape[1]]
     every = list(dict.fromkeys([*shown, *held, *(name for name, _ in transcript.held if _ZBUS.fullmatch(name))]))
@@ -111,7 +112,7 @@ def names(transcript: Transcript, inverts: bool) -> list[str]:
 def find(transcript: Transcript, interface: Interface, size: int, rounds: bool) -> Found | None:
     """`rounds`: the script's source rounds something, so a variable may have been rounded too."""
     held = [value for name, value in transcript.held if name == interface.result]
-    candidates = [
+    candidates: Sequence[Found | None] = [
         Found(value) if not isinstance(value, str) else next((f for _, f in printed(value)), None) for value in held
     ]
     if interface.result == PRINTED:

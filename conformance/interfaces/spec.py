@@ -149,7 +149,7 @@ class Interface:
 
 _WORDS = {
     **{pool: f"the number of {pool}" for pool in POOLS},
-    **{end: "bus numbers" for end in ("from", "to", "bus", "old", "new")},
+    **dict.fromkeys(("from", "to", "bus", "old", "new"), "bus numbers"),
     **dict.fromkeys(("more", "quit"), "whether to go on"),
     **dict.fromkeys(("case", "is-link", "is-shunt", "is-new"), "case codes"),
     **{"z": "impedances", "r": "resistances", "x": "reactances", "y": "admittances", "number": "element numbers"},
@@ -198,7 +198,8 @@ def from_table(table: Any) -> Interface:
         if re.search(r"[\\/\0]|^\.*$", name)
     ]
     problems += [
-        f'[{name}] {quoted(key)} is {quoted(spec)}. Write one of {listed(WHOLES)}, "=5" for a constant, or a table like '
+        f"[{name}] {quoted(key)} is {quoted(spec)}. "
+        f'Write one of {listed(WHOLES)}, "=5" for a constant, or a table like '
         f'"branches: from to r x", with columns from {listed(COLUMNS, 20)}.'
         for name in _TABLES
         for key, spec in table.get(name, {}).items()

@@ -8,7 +8,10 @@ from zbuslab.readers.headings import role_of
 SHUNT = r"shunt|generator|\bgen\b|source|machine|ground|to (the )?ref"
 _NEW, _OLD = r"\bnew", r"\bold|exist|already"
 _REFERENCE = r"\bref|ground|datum|slack|earth|neutral"
-_STOP = r"\b(quit|exit|stop|finish\w*|done|terminate|complete\w*|no more|end(?!ing| bus| node))\b"
+_STOP = (
+    r"\b(quit|exit|stop|finish\w*|done|terminate|complete\w*|no more|(?<!ing )(?<!other )(?<!from )(?<!far "
+    r")end(?! bus| node))\b"
+)
 _BUS, _BRANCH = r"(bus(es|ses|bars?)?|nodes?)\b", r"(branch|element|line|impedance|connection|link|modification|step)"
 _COUNT = r"(\b(number|no|nos|num|count|total|size|order)\b\.?(?! of the \w*\s*(bus|node)\b)|how many|#)"
 _NAMES = {
@@ -39,7 +42,7 @@ def column_role(name: str) -> str | None:
 
 
 def columns_in(text: str) -> tuple[str, ...]:
-    """The columns that a remark or a question lists, such as `[from to R X]`, if it lists both ends and an impedance."""
+    """The columns that a remark or a question lists, as in `[from to R X]`, if it has both ends and an impedance."""
     for part in [*re.findall(r"[\[(]([^\[\]]*)[\])]", text), *reversed(text.splitlines())]:
         if len(re.findall(r"(?i)\bbus\b", part)) == 2 and not re.search(r"(?i)from|send|start|\bto\b", part):
             part = re.sub(r"(?i)\bbus\b", "to", re.sub(r"(?i)\bbus\b", "from", part, count=1))
@@ -61,7 +64,8 @@ def options(text: str) -> list[tuple[str, str]]:
     for line in text.lower().splitlines():
         marks = list(
             re.finditer(
-                r"(?<![\w.])(?<!bus )(?<!busbar )(?<!node )(-?\d{1,2})(?![\d/]|\.\d)['\"]?\s*(?:[-.):=>\]]+|\b(?:for|to|if)\b|(?=[a-z]))",
+                r"(?<![\w.])(?<!bus )(?<!busbar )(?<!node )(-?\d{1,2})(?![\d/]|\.\d)['\"]?\s*(?:[-.):=>\]]+|"
+                r"\b(?:for|to|if)\b|(?=[a-z]))",
                 line,
             )
         )
@@ -171,11 +175,8 @@ def role(question: str, context: str, begun: bool) -> str | None:
         return None
     if has(r"mutual|coupl"):
         return "=n" if has(r"y/n|yes/no", asked) else "zero"
-    if (
-        has(r"^\W*(is|does) ")
-        or has(r"\?")
-        and has(r"y/n|yes|1/0", asked)
-        and not has(r"more|another|continu|again|" + _STOP)
+    if has(r"^\W*(is|does) ") or (
+        has(r"\?") and has(r"y/n|yes|1/0", asked) and not has(r"more|another|continu|again|" + _STOP)
     ):
         for decision, pattern in (
             ("is-link", r"link|loop|both"),
@@ -263,15 +264,12 @@ def _single(text: str, chooses: bool, names_value: bool) -> str | None:
     if has(_BRANCH + r" ?(number|no\b|#|id\b)(?!\.? ?\d)") and not has(_BUS):
         return "number"
     if has(
-        r"(from|send\w*|start\w*)( bus| node| end)? (and|&) (to|receiv|end)|(two|both|pair of) (\w+ )?(buses|nodes|ends)"
+        r"(from|send\w*|start\w*)( bus| node| end)? (and|&) (to|receiv|end)|(two|both|pair of) (\w+ )?(buses|"
+        r"nodes|ends)"
     ):
         return "from to"
     if has(_OLD) and has(_NEW):
-        return (
-            "new"
-            if re.search(_NEW, text).start() < re.search(_OLD, text).start() and not has("which|connect|attach")
-            else "old"
-        )  # type: ignore[union-attr]
+        return "new" if has(rf"{_NEW}.*({_OLD})") and not has("which|connect|attach") else "old"
     if has(_OLD) or has(r"(to|from) which.*new|new.*(connect|attach)\w* to\W*$"):
         return "old"
     if has(_NEW) and has(_BUS):

@@ -28,7 +28,7 @@ def gap(message: str) -> str:
 
 
 def blocks(statements: Sequence[mcode.Statement]) -> tuple[list[tuple[mcode.Statement, mcode.Statement]], int]:
-    """The first and last statement of each outermost function that has an `end`; and open blocks less surplus `end`s."""
+    """The first and last statement of each outermost function with an `end`; and open blocks less surplus `end`s."""
     functions, stack, surplus = [], list[mcode.Statement](), 0
     for statement in statements:
         if statement.keyword in mcode.OPENERS:

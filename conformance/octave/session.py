@@ -30,8 +30,9 @@ _INSTALL = {"win32": "winget install GNU.Octave", "darwin": "brew install octave
 
 # With no screen and nobody waiting, these do nothing.
 _IDLE = """area axes axis bar bar3 barh beep box cla clc clf close colorbar colormap compass contour diary drawnow
-errordlg figure fill fplot gca gcf gplot grid heatmap helpdlg hist histogram hold home image imagesc imshow keyboard legend
-line loglog mesh more msgbox nexttile pause pie plot plot3 polar polarplot print quiver rectangle restoredefaultpath saveas
+errordlg figure fill fplot gca gcf gplot grid heatmap helpdlg hist histogram hold home image imagesc imshow
+keyboard legend line loglog mesh more msgbox nexttile pause pie plot plot3 polar polarplot print quiver rectangle
+restoredefaultpath saveas
 scatter semilogx semilogy set sgtitle shg spy stairs stem subplot surf text tiledlayout title uitable uiwait warndlg
 waitbar waitforbuttonpress writecell writematrix writetable xlabel xlim xlswrite xticklabels xticks ylabel ylim
 yticklabels yticks zlabel"""
@@ -46,7 +47,8 @@ _ALIASES = {
     "convertCharsToStrings": "varargout = cellfun(@string, varargin, 'UniformOutput', false)",
     "convertStringsToChars": "varargout = cellfun(@char, varargin, 'UniformOutput', false)",
     "contains": "varargout = {~cellfun('isempty', strfind(cellstr(varargin{1}), char(varargin{2})))}",
-    "rmmissing": "x = varargin{1}; if isrow(x), x(isnan(x)) = []; else, x(any(isnan(x), 2), :) = []; end; varargout = {x}",
+    "rmmissing": "x = varargin{1}; if isrow(x), varargout = {x(~isnan(x))}; "
+    "else, varargout = {x(~any(isnan(x), 2), :)}; end",
 }
 
 

@@ -1,4 +1,4 @@
-"""Runs a Python script inside the sandbox and speaks the protocol of `running.transcript`. It imports nothing of ours."""
+"""Runs a Python script in the sandbox, and sends the events of `running.transcript`. It imports nothing of ours."""
 
 import builtins
 import contextlib

@@ -111,13 +111,16 @@ class PythonScript(Script):
 
     def explain(self, failure: Failure) -> Failure:
         if failure.message.startswith("missing: "):
-            message = f"{failure.message[9:]} is available to it here. That is a gap in this Python, not a fault of the script"
+            message = (
+                f"{failure.message[9:]} is available to it here. "
+                "That is a gap in this Python, not a fault of the script"
+            )
             failure = failure._replace(kind="gap", message=message)
         return failure._replace(file=failure.file if failure.file[:-3] in self.helpers else self.name)
 
 
 def _definitions(text: str) -> str:
-    """To call a function, the module's own demonstration is left out: everything from its first question or use of one."""
+    """The module without its own demonstration: all from its first question, or its first use of a function."""
     with warnings.catch_warnings(action="ignore"):
         body = ast.parse(text).body
     own = {node.name for node in body if isinstance(node, ast.FunctionDef)} | {"input"}

@@ -49,7 +49,10 @@ def caveat() -> str:
     remedy = "Run only scripts that you trust, or use Linux with bubblewrap."
     if sys.platform == "linux" and _setting() == "auto":
         remedy = "Install bubblewrap, and allow it user namespaces, to confine them."
-    return f"Scripts are not confined here: they can read and write your files and use the network. Time, memory and output are still limited. {remedy}"
+    return (
+        "Scripts are not confined here: they can read and write your files and use the network. "
+        f"Time, memory and output are still limited. {remedy}"
+    )
 
 
 def package_folder(name: str) -> Path:
@@ -59,8 +62,8 @@ def package_folder(name: str) -> Path:
 
 
 def command(root: Path, prefixes: Iterable[Path], readable: Iterable[Path]) -> list[str]:
-    """What to put before a program so that it sees the programs under `prefixes`, `readable` and `root`, and writes only
-    in root/scratch."""
+    """What to put before a program so that it sees the programs under `prefixes`, `readable` and `root`, and
+    writes only in root/scratch."""
     if os.name == "nt":
         return []
     variables = ONE_THREAD | {"TMPDIR": str(root / "scratch"), "HOME": str(root / "scratch"), "TERM": "dumb"}
@@ -68,7 +71,11 @@ def command(root: Path, prefixes: Iterable[Path], readable: Iterable[Path]) -> l
     if not confines():
         return ["env", *environment]
     visible = [
-        *(Path(prefix, folder) for prefix in ("/", "/usr", "/usr/local", *prefixes) for folder in _PROGRAM_FOLDERS),
+        *(
+            Path(prefix, folder)
+            for prefix in ("/", "/usr", "/usr/local", *map(str, prefixes))
+            for folder in _PROGRAM_FOLDERS
+        ),
         *(Path("/etc", name) for name in _CONFIGURATION),
         *readable,
     ]

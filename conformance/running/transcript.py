@@ -5,7 +5,8 @@ A running script's standard output carries its own text and, after a record sepa
     start | end | ask KIND | shown NAME ROWS COLUMNS NUMBERS | held NAME ROWS COLUMNS NUMBERS
     words NAME TEXT | error FILE LINE MESSAGE
 
-NUMBERS are real and imaginary parts in turn, row by row. `held` and `words` are variables, sent on request and at the end.
+NUMBERS are real and imaginary parts in turn, row by row. `held` and `words` are variables, sent on request
+and at the end.
 """
 
 from collections.abc import Callable
@@ -66,7 +67,13 @@ class Transcript:
                     self.held.append((name, matrix))
                     return
                 self.shown.append((name, matrix))
-                form = "{0.real:.17e}{0.imag:+.17e}i" if matrix.imag.any() else "{0.real:.17g}" if matrix.size == 1 else "{0.real:.17e}"
+                form = (
+                    "{0.real:.17e}{0.imag:+.17e}i"
+                    if matrix.imag.any()
+                    else "{0.real:.17g}"
+                    if matrix.size == 1
+                    else "{0.real:.17e}"
+                )
                 lines = (" ".join(map(form.format, row)) for row in matrix.tolist())
                 self.text += f"\n{name} =\n" * (name != "-") + "\n".join(lines) + "\n"
         except ValueError:

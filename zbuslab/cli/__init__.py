@@ -3,6 +3,7 @@
 import argparse
 import io
 import os
+import re
 import signal
 import sys
 import warnings
@@ -47,6 +48,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    # A leading blank tells argparse that -j0.5, a capacitor, is a value and not an option.
+    arguments = [" " + word if re.match(r"-([ij][*(\d.]|[\d.(])", word) else word for word in arguments]
     options = _parser(arguments).parse_args(arguments or ["--help"])
     try:
         with warnings.catch_warnings(action="default", category=ZbusWarning):

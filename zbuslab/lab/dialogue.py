@@ -16,6 +16,7 @@ from zbuslab.matrix import BusMatrix
 from zbuslab.methods import steps, zbus
 from zbuslab.network import Branch, Network, label
 from zbuslab.numbers import parse
+from zbuslab.readers import cells
 from zbuslab.topology import build_order, floating
 
 Answer = TypeVar("Answer")
@@ -46,7 +47,7 @@ class Dialogue:
         return Network(self.branches, REFERENCE) if self.branches else None
 
     def ask(self, prompt: str, understand: Callable[[str], Answer], at_end: str | None = None) -> Answer:
-        """At a terminal a bad answer is asked for again. From a pipe it is an error, since the rest would be off by one."""
+        """At a terminal a bad answer is asked again. From a pipe it is an error, or the rest would be off by one."""
         while True:
             print(prompt, end="", file=self.out, flush=True)
             text, self.line = next(self.answers, at_end), self.line + 1
@@ -149,6 +150,8 @@ class Dialogue:
             self.tell(
                 f"Branch {branch.from_bus}-{branch.to_bus}{f' was given code {code}, but' if code else ':'} {why}."
             )
+        if not branch.z:
+            self.tell("An impedance of 0 ties the two buses together. If you meant no line, type undo.")
         self.branches.append(branch)
 
     def _solve(self, net: Network) -> BusMatrix:
@@ -164,7 +167,7 @@ class Dialogue:
 
 
 def _size(text: str) -> int:
-    size = parse(text)
+    size = cells.number(text) or 0
     if size not in range(2, MAX_BUSES + 1):
         raise ZbusError(
             f"the number of buses, with the reference, must be a whole number from 2 to {MAX_BUSES}. "

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from zbuslab.errors import ZbusError, quoted, raise_all
+from zbuslab.errors import ZbusError, listed, quoted, raise_all, warn
 from zbuslab.files import PathLike, read_text
 from zbuslab.network import Branch, Bus, Network, label
 from zbuslab.numbers import to_complex, to_real
@@ -13,7 +13,16 @@ from zbuslab.readers import jsonfile
 from zbuslab.sequence import SequenceNetworks
 from zbuslab.topology import build_order
 
-FILES = ("busdata.json", "generatordata.json", "linedata.json", "transformerdata.json", "loaddata.json")
+_SIDES = " ".join(f"{side}_{field}" for side in ("primary", "secondary") for field in ("bus", "winding", "kv", "zn"))
+_FIELDS = {
+    "busdata.json": "N V",
+    "generatordata.json": "bus sub_tr_R sub_tr_X sub_tr_M winding Rn Xn "
+    "rated_kv rated_mva tr_R tr_X tr_M R X M activeGeneration_MVA",  # the second line plays no part in a fault
+    "linedata.json": "bus1 bus2 Raa Xaa Rab Xab Ran Xan Rnn Xnn",
+    "transformerdata.json": f"R1 X1 {_SIDES} rating_mva SLM_mva",
+    "loaddata.json": "bus R X connection Rn Xn",
+}
+FILES = tuple(_FIELDS)
 BASE_MVA = 100.0  # the files state none
 _WINDINGS = {"yg": "Yg", "yn": "Yg", "y": "Y", "d": "D", "delta": "D"}
 
@@ -29,16 +38,26 @@ class _Record:
     """One device. A bad field is noted and gives a harmless value, so that the rest is still checked."""
 
     def __init__(self, file: str, name: str, fields: dict[str, Any], problems: list[str], buses: dict[Bus, float]):
-        self.name, self.fields, self.problems, self.buses = f"{file[:-9]} {name}", fields, problems, buses
+        self.name, self.fields, self.problems, self.buses = (
+            f"{file[:-9]} {name}",
+            {k.lower(): v for k, v in fields.items()},
+            problems,
+            buses,
+        )
         self.place = f"{file}, {quoted(name)}"
         self.sound = True
+        if unknown := [field for field in fields if field.lower() not in _FIELDS[file].lower().split()]:
+            warn(
+                f"{self.place}: {listed(map(quoted, unknown))} is not used. "
+                f"The fields are {listed(_FIELDS[file].split(), 20)}."
+            )
 
     def fail(self, field: str, why: object) -> None:
         self.problems.append(f"{self.place}, {field}: {why}")
         self.sound = False
 
     def get(self, field: str, convert: Any = to_real, default: Any = None) -> Any:
-        value = self.fields.get(field)
+        value = self.fields.get(field.lower())
         try:
             if value is not None and str(value).strip() not in ("", "-"):
                 return convert(value)
@@ -130,7 +149,7 @@ def read(folder: Path) -> SequenceNetworks:
         high, low = (record.get(f"{side}_kv", default=kv.get(bus, 0)) for side, bus in zip(sides, (a, b), strict=True))
         leads.append((a, b, (30 if high >= low else -30) * (windings.count("D") == 1)))
     for record in records(FILES[4]):
-        z = record.z("R", "X", required="R" not in record.fields)
+        z = record.z("R", "X", required="r" not in record.fields)
         shunt(record, "connection", z, z)  # per-phase equivalents, so a delta is not divided by 3
     raise_all(problems)
     net = Network(positive, buses=kv, base_mva=BASE_MVA, base_kv={bus: volts for bus, volts in kv.items() if volts})

@@ -30,7 +30,11 @@ def _fit(text: str, mark: str) -> tuple[bool, int]:
     except ZbusError:
         return False, 0
     split = [cells for _, cells in rows if mark != "," or not any(re.search(r"\d\s+\d", cell) for cell in cells)]
-    widths = Counter(len(cells) for cells in split if sum(bool(cell.strip()) for cell in cells) > 2)
+    widths = Counter(
+        len(cells)
+        for cells in split
+        if sum(bool(cell.strip()) + bool(table.PAIR.fullmatch(cell)) for cell in cells) > 2
+    )
     return table.header_of(rows) is not None, widths.total() if mark != _BLANKS else max(widths.values(), default=0)
 
 

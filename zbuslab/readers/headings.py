@@ -16,6 +16,7 @@ _NAMES = {
     "b/2": "b2 12b halfb bhalf halfcharging y2 bc2 halfchargingsusceptance halfchargingadmittance",
     "tap": "tap taps ratio tapratio offnominalratio offnominaltap offnominalturnsratio turnsratio tapsetting",
     "shift": "shift angle phaseshift shiftangle",
+    "polar": "polar",
     "status": "status inservice brstatus",
     "coupled": "coupled coupledwith coupledto mutualwith",
     "zm": "zm mutualimpedance",
@@ -26,7 +27,10 @@ _NAMES = {
 }
 _ROLES = {name: role for role, names in _NAMES.items() for name in names.split()}
 _ENDS_ONLY = {"1", "2", "a", "b"}  # "Bus 1", "Node A"
-_FILLER = r"\b(line|branch|series|positive|sequence|value|in|pu|p u|per unit|ohms?|deg|degrees?|percent|num|nos?)\b"
+_FILLER = (
+    r"\b(line|branch|series|positive|sequence|value|in|pu|p u|per unit|ohms?|[uµμm]s|siemens|deg|degrees?|percent|"
+    r"num|nos?)\b"
+)
 
 
 def role_of(heading: object) -> str | None:

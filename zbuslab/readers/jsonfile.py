@@ -1,6 +1,7 @@
 """JSON: the product's own network file, a list of rows or records, or three sequence networks."""
 
 import json
+from dataclasses import replace
 from typing import Any
 
 from zbuslab.errors import ZbusError, listed, quoted, raise_all
@@ -76,7 +77,7 @@ def network(document: Any, options: Options) -> Network:
         if options.reference is not None and not any(net.reference in branch.ends for branch in net.branches):
             raise ZbusError(f"there is no bus {net.reference} to be the reference. The buses are {listed(net.buses)}.")
     else:
-        net = table.read(_grid(rows), Options(**vars(options) | {"reference": reference}))
+        net = table.read(_grid(rows), replace(options, reference=reference))
     return net.replace(
         mutuals=[*net.mutuals, *_part(document, "mutuals", list)],
         buses=_part(document, "buses", list),

@@ -79,7 +79,10 @@ def _network(names: Collection[str], likely: list[str], get: Callable[[str], Arr
     if len(choice) > 1:
         raise ZbusError(f"the branches could be in {listed(choice)}. Choose one with --variable.")
     if not choice:
-        raise ZbusError("it holds no matrix of branches. Write one like zdata = [0 1 0 0.2; 1 2 0 0.4].")
+        raise ZbusError(
+            "it holds no matrix of branches. Write one like zdata = [0 1 0 0.2; 1 2 0 0.4]. "
+            "The lab's N x N table of impedances goes to zl.lab.run instead."
+        )
     matrix = get(choice[0])
     try:
         if not np.isfinite(matrix).all():

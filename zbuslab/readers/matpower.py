@@ -1,11 +1,12 @@
 """A MATPOWER case's matrices to a Network, by the rules of its makeYbus. Loads are not part of Y-bus."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
 from zbuslab.errors import ZbusError, raise_all
-from zbuslab.network import Array, Branch, Network, label
+from zbuslab.network import Array, Branch, Bus, Network, label
 from zbuslab.numbers import to_real
 from zbuslab.readers.options import Options
 
@@ -27,15 +28,17 @@ def read(field: Callable[[str], Array | None], options: Options) -> Network:
     base = columns("baseMVA", 1)
     if base.size != 1 or not (mva := base.item()) > 0:
         raise ZbusError("baseMVA must be one positive number. Correct it.")
-    reference = 0 if options.reference is None else label(options.reference)
-    problems, live, known, kv, shunts, branches = [], set(), set(), {}, [], []
+    if isinstance(reference := 0 if options.reference is None else label(options.reference), str):
+        raise ZbusError(f"a case's buses are numbers, so {reference} cannot be the reference. Choose a number.")
+    problems, live, known, kv = list[str](), set[int](), set[float](), dict[Bus, float]()
+    shunts, branches = list[Branch](), list[Branch]()
 
-    def add(rows: list[Branch], place: str, *values: complex) -> None:
+    def add(rows: list[Branch], place: str, *values: Any, name: str = "") -> None:
         try:
             if missing := [bus for bus in values[:2] if bus not in known and bus != reference]:
                 raise ZbusError(f"bus {missing[0]:g} is not in the bus matrix. Add it, or correct the number.")
             if all(bus in live or bus == reference for bus in values[:2]) and values[:2] != (reference, reference):
-                rows.append(Branch(*(int(bus.real) for bus in values[:2]), *values[2:]))  # type: ignore[arg-type]
+                rows.append(Branch(int(values[0]), int(values[1]), *values[2:], name=name))  # type: ignore[misc]
         except ZbusError as error:
             problems.append(f"{place}: {error}")
 
@@ -49,7 +52,7 @@ def read(field: Callable[[str], Array | None], options: Options) -> Network:
             live.add(int(bus))
             kv |= {int(bus): volts} if volts > 0 else {}
             if g or b:
-                add(shunts, f"bus row {row}", bus, reference, mva / complex(g, b))
+                add(shunts, f"bus row {row}", bus, reference, mva / complex(g, b), name=f"shunt {bus:.0f}")
     if options.reference is not None and reference != 0 and reference not in live:
         raise ZbusError(f"there is no bus {reference} to be the reference. Choose one from the bus matrix.")
     for row, (f, t, r, x, b, tap, shift, status) in enumerate(columns("branch", 1, 2, 3, 4, 5, 9, 10, 11).tolist(), 1):

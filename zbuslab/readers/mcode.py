@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 from zbuslab.errors import ZbusError
 
@@ -82,8 +83,7 @@ def _parts(masked: str, start: int, end: int) -> Iterator[tuple[int, int]]:
             r"(?<![\w.])(else|try|otherwise|if|for|while|switch|end|endif|endfor|endwhile)\b", flat
         ):
             cuts += [word.start(), word.end()] if word[0] in ("else", "try", "otherwise") else [word.start()]
-    cuts.sort()
-    for a, b in zip(cuts, cuts[1:], strict=False):
+    for a, b in pairwise(sorted(cuts)):
         if code := piece[a:b].strip():
             first = start + b - len(piece[a:b].lstrip())
             yield first, first + len(code)

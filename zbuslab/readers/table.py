@@ -1,5 +1,6 @@
 """A grid of cells, from any format, to a Network. Every bad cell is reported, with its row and column."""
 
+import cmath
 import math
 import re
 from collections.abc import Callable, Iterable, Sequence
@@ -8,57 +9,42 @@ from typing import Any
 from zbuslab.errors import ZbusError, listed, quoted, raise_all, warn
 from zbuslab.network import Branch, Bus, Network, label
 from zbuslab.numbers import to_complex, to_real
-from zbuslab.readers import headings
+from zbuslab.readers import cells, headings
 from zbuslab.readers.options import Options
 
 MAX_ROWS = 500_000
 MAX_COLUMNS = 200
 HEADER_WITHIN = 50  # rows
 
+PAIR = re.compile(r"\d+ ?[-–] ?\d+")
+_IMMITTANCES = ("r", "x", "z", "b", "b/2", "zm", "xm")
+
 Row = tuple[int, list[Any]]  # its number in the file, and its cells
-
-_REFERENCE = {"ref", "reference", "ground", "gnd", "earth", "ref.", "ref bus", "reference bus"}
-_STATUS = {"1": 1, "true": 1, "yes": 1, "on": 1, "in": 1, "0": 0, "false": 0, "no": 0, "off": 0, "out": 0}
-
-
-def _clean(cell: Any) -> Any:
-    if isinstance(cell, str):
-        cell = cell.replace("\u200b", "").replace("\ufeff", "").strip()
-        cell = re.sub(r"""^'(?=[-=+@0-9])|^="(.*)"$""", lambda m: m[1] or "", cell)  # a spreadsheet's text marks
-        return None if cell in ("", "-", "–", "—") else cell
-    return None if isinstance(cell, float) and math.isnan(cell) else cell
-
-
-def _number(cell: Any) -> complex | None:
-    try:
-        return to_complex(cell.replace(",", ".") if isinstance(cell, str) and "(" not in cell else cell)
-    except ZbusError:
-        return None
 
 
 def _tidy(grid: Iterable[Row]) -> list[Row]:
-    rows = []
+    rows: list[Row] = []
     for number, raw in grid:
-        cells = [_clean(cell) for cell in raw]
-        while cells and cells[-1] is None:
-            cells.pop()
-        if len(cells) > MAX_COLUMNS or len(rows) > MAX_ROWS:
+        line = [cells.clean(cell) for cell in raw]
+        while line and line[-1] is None:
+            line.pop()
+        if len(line) > MAX_COLUMNS or len(rows) > MAX_ROWS:
             raise ZbusError(f"row {number} is past the limit of {MAX_ROWS} rows and {MAX_COLUMNS} columns. Trim it.")
-        if cells:
-            rows.append((number, cells))
+        if line:
+            rows.append((number, line))
     return rows
 
 
 def header_of(rows: Sequence[Row]) -> int | None:
-    for k, (_, cells) in enumerate(rows[:HEADER_WITHIN]):
-        if headings.complete([headings.role_of(cell) for cell in cells[:MAX_COLUMNS] if isinstance(cell, str)]):
+    for k, (_, line) in enumerate(rows[:HEADER_WITHIN]):
+        if headings.complete([headings.role_of(cell) for cell in line[:MAX_COLUMNS] if isinstance(cell, str)]):
             return k
     return None
 
 
 def _layout(rows: list[Row], options: Options) -> tuple[list[str | None], list[str], list[Row]]:
     """Each column's role and heading, and the rows of data."""
-    at = header_of(rows)
+    at = header_of(rows) if header_of(rows) is not None else _split_ends(rows)
     if at is None:
         start = next((k for k, row in enumerate(rows) if _is_data(row[1])), len(rows))
         if not options.columns and start and sum(cell is not None for cell in rows[start - 1][1]) > 2:
@@ -68,19 +54,30 @@ def _layout(rows: list[Row], options: Options) -> tuple[list[str | None], list[s
             )
         body, names = rows[start:], []
     else:
-        if early := [number for number, cells in rows[:at] if _is_data(cells) and len(cells) == len(rows[at][1])]:
+        if early := [number for number, line in rows[:at] if _is_data(line) and len(line) == len(rows[at][1])]:
             raise ZbusError(f"row {early[0]} looks like a branch, but the header is below it. Move the header up.")
         body, names = rows[at + 1 :], ["" if cell is None else str(cell) for cell in rows[at][1]]
     if not body:
         raise ZbusError("it holds no branches. Give one a row, as from,to,r,x.")
-    width = max(len(names), *(len(cells) for _, cells in body))
-    for _, cells in body:
-        cells += [None] * (width - len(cells))
+    width = max(len(names), *(len(line) for _, line in body))
+    for _, line in body:
+        line += [None] * (width - len(line))
     names += [""] * (width - len(names))
     if at is not None and not options.columns:
-        return [headings.role_of(name) if name else None for name in names], names, body
-    data = [cells for _, cells in body if sum(cell is not None for cell in cells) > 1]
-    used = [k for k in range(width) if names[k] or any(cells[k] is not None for cells in data)]
+        headed = [headings.role_of(name) if name else None for name in names]
+        first = body[0][1]
+        if first[headed.index("from")] is None and all(cells.number(cell) is None for cell in first):  # a row of units
+            names = [f"{name} {unit or ''}".strip() for name, unit in zip(names, first, strict=True)]
+        if {"z", "shift"} <= set(headed) and not any(
+            (cells.number(line[headed.index("z")]) or 0).imag for _, line in body
+        ):
+            raise ZbusError(
+                f"{quoted(names[headed.index('shift')])} could be the impedance's angle or a phase shift. "
+                "Say which with --columns, calling it polar or shift."
+            )
+        return headed, names, body
+    data = [line for _, line in body if sum(cell is not None for cell in line) > 1]
+    used = [k for k in range(width) if names[k] or any(line[k] is not None for line in data)]
     if options.columns:
         found = headings.named(options.columns)
         if len(found) != len(used):
@@ -88,31 +85,28 @@ def _layout(rows: list[Row], options: Options) -> tuple[list[str | None], list[s
                 f"--columns names {len(found)} columns, and there are {len(used)}. Use skip for the others."
             )
     else:
-        found = headings.by_position([[_number(cells[k]) for cells in data] for k in used])
+        found = headings.by_position([[cells.number(line[k]) for line in data] for k in used])
     roles = dict(zip(used, found, strict=True))
-    return [roles.get(k, "skip") for k in range(width)], [roles.get(k) or "" for k in range(width)], body
+    return [roles.get(k, "skip") for k in range(width)], [names[k] or roles.get(k) or "" for k in range(width)], body
 
 
-def _is_data(cells: Sequence[Any]) -> bool:
-    filled = [cell for cell in cells if cell is not None]
-    return len(filled) > 2 and any(_number(cell) is not None and str(cell) not in "ijIJ" for cell in filled[2:])
+def _split_ends(rows: list[Row]) -> int | None:
+    """Textbooks give both ends in one column, as 1-2. Add a column for each end, and return the header's position."""
+    for at, (_, line) in enumerate(rows[1:HEADER_WITHIN]):
+        for k, cell in enumerate(line):
+            if PAIR.fullmatch(str(cell)) and k < len(rows[at][1]):
+                width = max(len(line) for _, line in rows)
+                for position, (_, each) in enumerate(rows[at:]):
+                    each += [None] * (width - len(each))
+                    ends = re.split(" ?[-–] ?", str(each[k] or ""), maxsplit=1) if position else ["from", "to"]
+                    each[k], each[width:] = None, [end or None for end in (*ends, "")][:2]
+                return header_of(rows)
+    return None
 
 
-def _decimal_mark(texts: Sequence[tuple[int, str]]) -> str:
-    commas = [(number, text) for number, text in texts if re.search(r"\d,\d", text) and "complex" not in text]
-    if not commas:
-        return "."
-    if points := [(number, text) for number, text in texts if re.search(r"\.\d", text)]:
-        raise ZbusError(
-            f"row {commas[0][0]} has {quoted(commas[0][1])} and row {points[0][0]} has {quoted(points[0][1])}, so the "
-            "decimal mark is unclear. Use one mark, or name it with --decimal . or --decimal ,"
-        )
-    if all(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text) for _, text in commas):
-        raise ZbusError(
-            f"row {commas[0][0]}: the comma in {quoted(commas[0][1])} could mark decimals or thousands. "
-            "Name the decimal mark with --decimal . or --decimal ,"
-        )
-    return ","
+def _is_data(line: Sequence[Any]) -> bool:
+    filled = [cell for cell in line if cell is not None]
+    return len(filled) > 2 and any(cells.number(cell) is not None and str(cell) not in "ijIJ" for cell in filled[2:])
 
 
 def read(grid: Iterable[Row], options: Options) -> Network:
@@ -127,22 +121,24 @@ def read(grid: Iterable[Row], options: Options) -> Network:
     if "z" in at and at.keys() & {"r", "x"}:
         raise ZbusError("it has both an impedance column and R or X. Remove one, or mark it skip with --columns.")
     values = [k for role, k in at.items() if role not in ("from", "to", "number", "status", "coupled")]
-    texts = [(number, cells[k]) for number, cells in body for k in values if isinstance(cells[k], str)]
-    reader = _Rows(at, names, options.decimal or _decimal_mark(texts), options.reference)
+    texts = [(number, line[k]) for number, line in body for k in values if isinstance(line[k], str)]
+    reader = _Rows(at, names, options.decimal or cells.decimal_mark(texts), options.reference)
     unknown = [k for k, role in enumerate(roles) if role is None]
-    for number, cells in body:
-        filled = [cell for cell in cells if cell is not None]
-        if header_of([(number, cells)]) is not None if isinstance(filled[-1], str) and not _is_data(cells) else False:
-            if ["" if cell is None else str(cell) for cell in cells] != names:
+    for number, line in body:
+        filled = [cell for cell in line if cell is not None]
+        if not _is_data(line) and header_of([(number, line)]) is not None:
+            if ["" if cell is None else str(cell) for cell in line] != names[: len(line)]:
                 reader.problems.append(f"row {number}: a second table starts here. Keep one table in a file.")
-        elif all(cells[at[end]] is None for end in ("from", "to")) and all(_number(cells[k]) is None for k in values):
+        elif all(line[at[end]] is None for end in ("from", "to")) and all(
+            cells.number(line[k]) is None for k in values
+        ):
             continue  # the second line of a heading, or a remark
         elif len(filled) == 1 and re.match(r"[^\W\d]{2}.*\s|[#%]", str(filled[0])):
             warn(f"row {number} is taken as a remark: {quoted(filled[0])}")
         else:
-            reader.add(number, cells, [k for k in unknown if not names[k]])
+            reader.add(number, line, [k for k in unknown if not names[k]])
     network = reader.network()
-    if ignored := [quoted(names[k]) for k in unknown if names[k] and any(_number(cells[k]) for _, cells in body)]:
+    if ignored := [quoted(names[k]) for k in unknown if names[k] and any(cells.number(line[k]) for _, line in body)]:
         warn(f"not used: the column {listed(ignored)}. If it matters, give each column's meaning with --columns.")
     return network
 
@@ -150,60 +146,51 @@ def read(grid: Iterable[Row], options: Options) -> Network:
 class _Rows:
     def __init__(self, at: dict[str, int], names: list[str], decimal: str, reference: Bus | None) -> None:
         self.at, self.names, self.decimal = at, names, decimal
-        self.reference = 0 if reference is None else self._bus(reference, 0)
+        self.reference = 0 if reference is None else cells.bus(reference, 0)
+        self.scales = cells.scales({k: names[k] for role, k in at.items() if role in _IMMITTANCES})
         self.problems: list[str] = []
         self.branches: list[Branch] = []
         self.positions: dict[Bus, int | None] = {}  # element number to position, or None when out of service
         self.couplings: list[tuple[int, int, Bus, complex]] = []
 
-    @staticmethod
-    def _bus(cell: Any, reference: Bus) -> Bus:
-        if isinstance(cell, str) and re.match(r"#[A-Z/0]+[!?A]$", cell):
-            raise ZbusError(f"{cell} is a spreadsheet error. Correct the formula.")
-        return reference if str(cell).lower() in _REFERENCE else label(cell)
-
-    def _plain(self, cell: Any, k: int) -> Any:
-        if isinstance(cell, str):
-            cell = re.sub(r"\s*(p\.?u\.?|ohms?|Ω)$", "", cell)
-            thousands = "." if self.decimal == "," else ","
-            cell = re.sub(rf"(?<![\d.,])[1-9]\d{{0,2}}([{thousands}]\d{{3}})+(?!\d)", _ungrouped, cell)
-            cell = cell.replace(",", ".") if self.decimal == "," and "complex" not in cell else cell
-        return to_complex(cell) / 100 if re.search(r"%|percent", self.names[k].lower()) else cell
-
-    def add(self, number: int, cells: list[Any], unheaded: list[int]) -> None:
+    def add(self, number: int, line: list[Any], unheaded: list[int]) -> None:
         before = len(self.problems)
 
         def get(role: str, convert: Callable[[Any], Any], default: Any = None) -> Any:
             k = self.at.get(role)
             try:
-                if k is None or cells[k] is None:
+                if k is None or line[k] is None:
                     if default is None:
-                        raise ZbusError("it is empty. Fill it in, or remove the row.")
+                        raise ZbusError("it is empty. Fill it in, with 0 if there is none, or remove the row.")
                     return default
-                return convert(cells[k] if role in ("from", "to", "status", "coupled") else self._plain(cells[k], k))
+                if role in ("from", "to", "status", "coupled"):
+                    return convert(line[k])
+                return convert(
+                    cells.amount(line[k], self.decimal, self.scales.get(k, 0.01 if "%" in self.names[k] else 1))
+                )
             except ZbusError as error:
                 assert k is not None
                 self.problems.append(f"row {number}, column {k + 1} ({self.names[k]}): {error}")
                 return 0
 
-        ends = [get(role, lambda cell: self._bus(cell, self.reference)) for role in ("from", "to")]
+        ends = [get(role, lambda cell: cells.bus(cell, self.reference)) for role in ("from", "to")]
         if "z" in self.at:
-            z = get("z", to_complex)
+            z = get("z", to_complex) * cmath.rect(1, math.radians(get("polar", to_real, 0.0)))
         else:
             r = get("r", to_real, 0.0 if "x" in self.at else None)
-            z = complex(r, get("x", _reactance, 0.0 if r else None) if "x" in self.at else 0)
-        b = get("b", _reactance, 0.0) + 2 * get("b/2", _reactance, 0.0)
-        tap, shift, live = get("tap", to_real, 1.0) or 1.0, get("shift", to_real, 0.0), get("status", _status, 1)
-        partner, zm = get("coupled", label, 0), get("zm", to_complex, 0) + 1j * get("xm", _reactance, 0)
+            z = complex(r, get("x", cells.reactance) if "x" in self.at else 0)
+        b = get("b", cells.reactance, 0.0) + 2 * get("b/2", cells.reactance, 0.0)
+        tap, shift, live = get("tap", to_real, 1.0) or 1.0, get("shift", to_real, 0.0), get("status", cells.status, 1)
+        partner, zm = get("coupled", label, 0), get("zm", to_complex, 0) + 1j * get("xm", cells.reactance, 0)
         if bool(partner) != bool(zm):
             self.problems.append(f"row {number}: a coupling needs both the other element's number and its impedance.")
         self.problems += [
-            f"row {number}, column {k + 1}: {quoted(cells[k])} has no heading. Add one; or if a decimal comma split a "
+            f"row {number}, column {k + 1}: {quoted(line[k])} has no heading. Add one; or if a decimal comma split a "
             "number, separate the columns with semicolons."
             for k in unheaded
-            if _number(cells[k]) is not None
+            if cells.number(line[k]) is not None
         ][:1]
-        own = _number(cells[self.at["number"]]) if "number" in self.at else None
+        own = cells.number(line[self.at["number"]]) if "number" in self.at else None
         self.positions[int(own.real) if own else len(self.positions) + 1] = len(self.branches) if live else None
         if live and len(self.problems) == before:
             try:
@@ -223,21 +210,5 @@ class _Rows:
         net = Network(self.branches, self.reference, mutuals=[mutual for mutual in mutuals if mutual[1] is not None])
         if self.reference != 0 and not any(self.reference in branch.ends for branch in net.branches):
             raise ZbusError(f"there is no bus {self.reference} to be the reference. The buses are {listed(net.buses)}.")
+        cells.question_labels(net)
         return net
-
-
-def _ungrouped(match: re.Match[str]) -> str:
-    return re.sub(r"[.,]", "", match[0])
-
-
-def _reactance(cell: Any) -> float:
-    """0.2 and j0.2 mean the same under the heading X."""
-    value = to_complex(cell)
-    return value.imag if not value.real else to_real(cell)
-
-
-def _status(cell: Any) -> int:
-    word = str(cell).lower().removesuffix(".0")
-    if word not in _STATUS:
-        raise ZbusError(f"{quoted(cell)} is not a status. Write 1 for in service or 0 for out.")
-    return _STATUS[word]

@@ -4,6 +4,7 @@ import io
 import warnings
 import zipfile
 from itertools import islice
+from typing import Any
 
 from zbuslab.errors import ZbusError, listed, quoted
 from zbuslab.network import Network
@@ -11,6 +12,12 @@ from zbuslab.readers import table
 from zbuslab.readers.options import Options
 
 MAX_UNPACKED = 200_000_000
+
+
+def _shown(cell: Any) -> Any:
+    """A cell that shows 20% holds 0.2, which a heading with % in it must not divide again."""
+    percent = cell.data_type == "n" and "%" in cell.number_format
+    return f"{cell.value * 100:.15g}%" if percent else cell.value
 
 
 def sheets(data: bytes) -> dict[str, list[table.Row]]:
@@ -30,13 +37,15 @@ def sheets(data: bytes) -> dict[str, list[table.Row]]:
                 if sheet.sheet_state != "visible":
                     continue
                 for version in (sheet, formulas):
-                    version.reset_dimensions()  # type: ignore[attr-defined]
+                    version.reset_dimensions()
                 rows = []
                 for number, (values, written) in enumerate(
-                    islice(zip(sheet.values, formulas.values, strict=True), 2**20), 1
+                    islice(zip(sheet.rows, formulas.values, strict=True), 2**20), 1
                 ):
                     # A formula that was never calculated has no value: its text goes on, and is reported as a bad cell.
-                    cells = [text if value is None else value for value, text in zip(values, written, strict=True)]
+                    cells = [
+                        text if cell.value is None else _shown(cell) for cell, text in zip(values, written, strict=True)
+                    ]
                     if any(cell is not None for cell in cells):
                         rows.append((number, cells))
                 if rows:

@@ -51,7 +51,9 @@ def parts(values: Any) -> dict[str, Any]:
     finite = np.isfinite(array)
     if finite.all():
         return {"real": array.real.tolist(), "imag": array.imag.tolist()}
-    return {part: np.where(finite, getattr(array, part).astype(object), None).tolist() for part in ("real", "imag")}  # type: ignore[call-overload]
+    real, imag = array.real.astype(object), array.imag.astype(object)
+    real[~finite] = imag[~finite] = None
+    return {"real": real.tolist(), "imag": imag.tolist()}
 
 
 def from_parts(document: dict[str, Any]) -> Any:

@@ -76,7 +76,8 @@ def draw(net: Network, built: Collection[int] | None = None, latest: int | None 
         half = max(_RADIUS, 4 * len(name) + 6)
         corners += [point - half, point + half]
         texts.append(
-            f'<rect x="{point.real - half:.0f}" y="{point.imag - _RADIUS:.0f}" width="{2 * half}" height="{2 * _RADIUS}" '
+            f'<rect x="{point.real - half:.0f}" y="{point.imag - _RADIUS:.0f}" width="{2 * half}" '
+            f'height="{2 * _RADIUS}" '
             f'rx="{_RADIUS}" fill="{fill}"/>' + _text(point, name, 'fill="#fff" font-weight="bold"')
         )
     x, y = np.real(corners), np.imag(corners)

@@ -23,7 +23,7 @@ _PREAMBLE = r"""\documentclass{article}
 
 def escaped(text: object) -> str:
     def one(character: str) -> str:
-        base, *accents = unicodedata.normalize("NFD", character)
+        base, *accents = list(unicodedata.normalize("NFD", character))
         if character.isascii():
             return _SPECIAL.get(character, character if character.isprintable() else " ")
         if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
@@ -34,11 +34,13 @@ def escaped(text: object) -> str:
 
 
 def math(number: str) -> str:
-    return (
-        re.sub(r"e([+-])0*(\d+)", lambda m: rf"\times 10^{{{m[1].strip('+')}{m[2]}}}", number)
-        .replace("inf", r"\infty")
-        .replace("<", r"\angle")
-    )
+    return re.sub(r"e([+-])0*(\d+)", lambda m: rf"\times 10^{{{m[1].strip('+')}{m[2]}}}", number).replace(
+        "inf", r"\infty"
+    ).replace("<", r"\angle") + r"^\circ" * ("<" in number)
+
+
+def _cell(text: str) -> str:
+    return f"${math(text)}$" if re.fullmatch(r"-?j?\d[-+\d.ej <]*", text) else escaped(text)
 
 
 def _matrix(block: Matrix) -> str:
@@ -77,7 +79,12 @@ def render(document: Document) -> str:
             pieces += [rf"\centerline{{\fit{{{_matrix(block)}}}}}", escaped(grid(block)[1])]
         elif isinstance(block, Table):
             cells, note = grid(block)
-            rows = [" & ".join(map(escaped, row)) + r" \\" for row in cells]
-            table = [rf"{{\footnotesize\begin{{longtable}}{{{'r' * len(cells[0])}}}", rows[0], r"\hline", *rows[1:]]
+            rows = [" & ".join(map(_cell, row)) + r" \\" for row in cells]
+            table = [
+                rf"{{\footnotesize\setlength{{\tabcolsep}}{{3pt}}\begin{{longtable}}{{{'r' * len(cells[0])}}}",
+                rows[0],
+                r"\hline",
+                *rows[1:],
+            ]
             pieces += [escaped(block.title), "\n".join([*table, r"\end{longtable}}"]), escaped(note)]
     return _PREAMBLE + "\n\n".join(filter(None, pieces)) + "\n\\end{document}\n"

@@ -9,6 +9,7 @@ from zbuslab.errors import ZbusError
 from zbuslab.files import FORMAT, PathLike, write_atomically
 from zbuslab.network import Network
 from zbuslab.numbers import exact
+from zbuslab.readers.cells import REFERENCE_WORDS
 from zbuslab.render import format_of, sheets
 
 SUFFIXES = {suffix: suffix[1:] for suffix in (".json", ".csv", ".tsv", ".xlsx", ".mat", ".m")}
@@ -40,7 +41,7 @@ def save(net: Network, path: PathLike) -> None:
     numeric = form in ("mat", "m")
     if (
         len(coupled) < len(net.mutuals)
-        or any(str(bus).lower() in ("0", "ref", "reference", "ground", "gnd", "earth", "-") for bus in net.buses)
+        or any(str(bus).lower() in {"0", "-", *REFERENCE_WORDS} for bus in net.buses)
         or len({bus for b in net.branches for bus in b.ends} - {net.reference}) < len(net.buses)
         or (numeric and (extras or coupled or any(isinstance(bus, str) for bus in net.buses)))
     ):

@@ -40,7 +40,8 @@ def diagonal_document(net: Network, z: Array, polar: bool = False) -> Document:
 def _opening(kind: str, where: str, zf: complex, prefault: complex, net: Network) -> Text:
     base = f" on {net.base_mva:g} MVA" if net.base_mva else ""
     return Text(
-        f"{KINDS[kind]} fault at {where}, through {show(zf)}. Before it every bus is at {show(prefault)} and no current "
+        f"{KINDS[kind]} fault at {where}, through {show(zf)}. "
+        f"Before it every bus is at {show(prefault)} and no current "
         f"flows. Values are per unit{base}."
     )
 
@@ -125,7 +126,7 @@ def levels_document(net: Network, kind: str, zf: complex, prefault: complex, cur
         columns["kA"] = [i * bases[bus] if bus in bases else None for bus, i in zip(net.buses, largest, strict=True)]
     if net.base_mva:
         columns["MVA"] = [i * abs(prefault) * net.base_mva for i in largest]
-    blocks = [
+    blocks: list[Block] = [
         _opening(kind, "each bus in turn", zf, prefault, net),
         Table(
             "Fault levels (largest phase current)",

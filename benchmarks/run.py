@@ -1,0 +1,38 @@
+"""Rerun the benchmarks, and rewrite the figures in docs/performance.md and its plot.
+
+    python benchmarks/run.py [library] [sizes] [harness] [class] [large-class]
+
+Each figure is a ratio of two things measured in this run. Sections that are not named keep their figures.
+"""
+
+import re
+import sys
+from pathlib import Path
+
+import classes
+import library
+
+PAGE = Path(__file__).parent.parent / "docs/performance.md"
+SECTIONS = {
+    "library": library.ratios,
+    "sizes": lambda: library.sizes(PAGE.with_name("time-by-size.png")),
+    "harness": classes.checks,
+    "class": lambda: classes.grading(200),
+    "large-class": lambda: classes.grading(200, 2000),
+}
+
+
+def main(names: list[str]) -> None:
+    for name in names or ["library", "sizes", "harness", "class"]:
+        header, *rows = SECTIONS[name]()
+        table = "".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows))
+        print(table, flush=True)
+        mark = name.removeprefix("large-")
+        before, _, after = re.split(rf"(?s)(?<=<!-- {mark} -->\n)(.*?)(?=<!-- end -->)", PAGE.read_text("utf-8"))
+        PAGE.write_text(before + table + after, "utf-8")
+
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - SECTIONS.keys():
+        sys.exit(f"There is no section {unknown.pop()}. The sections are {', '.join(SECTIONS)}.")
+    main(sys.argv[1:])

@@ -1,0 +1,42 @@
+"""Clocks and a memory gauge."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+
+ZBUSLAB = str(Path(sys.executable).with_name("zbuslab"))
+
+
+def best(work: Callable[[], object], repeats: int = 3) -> float:
+    """The shortest of some timings: noise only ever adds."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def process(*command: object, statuses: tuple[int, ...] = (0,)) -> None:
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
+    if done.returncode not in statuses:
+        raise RuntimeError(done.stderr)
+
+
+def watched(*command: object) -> tuple[float, int]:
+    """Seconds, and the peak memory of a command with all its children, counting shared pages once."""
+    start, peak = time.perf_counter(), 0
+    with psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as top:
+        while top.poll() is None:
+            with suppress(psutil.Error):
+                memory = [each.memory_full_info() for each in (top, *top.children(recursive=True))]
+                peak = max(peak, sum(getattr(each, "pss", each.rss) for each in memory))
+            time.sleep(min(2, 0.05 + (time.perf_counter() - start) / 50))
+    if top.returncode:
+        raise RuntimeError(f"{command} gave status {top.returncode}")
+    return time.perf_counter() - start, peak

@@ -1,0 +1,119 @@
+"""What one cell of a branch table holds: a bus, a status, or a number with its decimal mark and its unit."""
+
+import math
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from zbuslab.errors import ZbusError, listed, quoted, warn
+from zbuslab.network import Bus, Network, label
+from zbuslab.numbers import to_complex, to_real
+
+REFERENCE_WORDS = {"ref", "ref.", "reference", "ref bus", "reference bus", "ground", "gnd", "earth", "neutral"}
+_STATUS = {
+    **dict.fromkeys(("1", "true", "yes", "on", "in", "closed"), 1),
+    **dict.fromkeys(("0", "false", "no", "off", "out", "open"), 0),
+}
+_UNITS = (
+    ("per length", r"/ ?(km|m|mi|mile|ft)\b|per (km|mile)", 1.0),
+    ("per unit", r"%|percent", 0.01),
+    ("per unit", r"\bp\.?u\b|per.unit", 1.0),
+    ("ohms", r"\bk(ohm|ω)", 1e3),
+    ("ohms", r"\bm(ohm|ω)", 1e-3),
+    ("ohms", r"ohm|ω", 1.0),
+    ("ohms", r"\b([uµμ]|micro ?)(s|siemens|mhos?)\b", 1e-6),
+    ("ohms", r"\b(m|milli ?)(s|siemens|mhos?)\b", 1e-3),
+    ("ohms", r"[(\[ ](s|siemens|mhos?)\b", 1.0),
+    ("another quantity", r"\b(mvar|kvar|[nuµμ]f|mh)\b", 1.0),
+)
+
+
+def clean(cell: Any) -> Any:
+    """None for a cell that holds nothing."""
+    if isinstance(cell, str):
+        cell = cell.replace("\u200b", "").replace("\ufeff", "").strip()
+        cell = re.sub(r"""^'(?=[-=+@0-9])|^="(.*)"$""", lambda m: m[1] or "", cell)  # a spreadsheet's text marks
+        return None if cell in ("", "-", "–", "—") else cell
+    return None if isinstance(cell, float) and math.isnan(cell) else cell
+
+
+def number(cell: Any) -> complex | None:
+    """A first look, before the decimal mark is known."""
+    try:
+        return to_complex(cell.replace(",", ".") if isinstance(cell, str) and "(" not in cell else cell)
+    except ZbusError:
+        return None
+
+
+def decimal_mark(texts: Sequence[tuple[int, str]]) -> str:
+    commas = [(row, text) for row, text in texts if re.search(r"\d,\d", text) and "complex" not in text]
+    if not commas:
+        return "."
+    if points := [(row, text) for row, text in texts if re.search(r"\.\d", text)]:
+        raise ZbusError(
+            f"row {commas[0][0]} has {quoted(commas[0][1])} and row {points[0][0]} has {quoted(points[0][1])}, so the "
+            "decimal mark is unclear. Use one mark, or name it with --decimal . or --decimal ,"
+        )
+    if all(re.fullmatch(r"-?[1-9]\d{0,2},\d{3}", text) for _, text in commas):
+        raise ZbusError(
+            f"row {commas[0][0]}: the comma in {quoted(commas[0][1])} could mark decimals or thousands. "
+            "Name the decimal mark with --decimal . or --decimal ,"
+        )
+    return ","
+
+
+def scales(headings: Mapping[int, str]) -> dict[int, float]:
+    """What each column's unit multiplies it by. All must be per unit, or all ohms and siemens."""
+    units = {
+        k: next(((kind, scale) for kind, pattern, scale in _UNITS if re.search(pattern, heading.lower())), ("", 1.0))
+        for k, heading in headings.items()
+    }
+    kinds = {kind for kind, _ in units.values()}
+    in_siemens = any(kind == "ohms" and not re.search("ohm|ω", headings[k].lower()) for k, (kind, _) in units.items())
+    if kinds & {"per length", "another quantity"} or {"per unit", "ohms"} <= kinds or (in_siemens and "" in kinds):
+        raise ZbusError(
+            f"the columns {listed(map(quoted, headings.values()))} are not whole values on one footing. "
+            "Convert them all to per unit, or all to ohms and siemens."
+        )
+    return {k: scale for k, (_, scale) in units.items()}
+
+
+def amount(cell: Any, decimal: str, scale: float) -> complex:
+    if isinstance(cell, str):
+        if cell.startswith("="):
+            raise ZbusError(f"the formula {quoted(cell)} has no value. Open the workbook, recalculate and save it.")
+        cell, scale = (cell[:-1], 0.01) if cell.endswith("%") else (re.sub(r"\s*p\.?u\.?$", "", cell), scale)
+        grouped = rf"(?<![\d.,])[1-9]\d{{0,2}}([{'.' if decimal == ',' else ','}]\d{{3}})+(?!\d)"
+        cell = re.sub(grouped, lambda digits: re.sub(r"[.,]", "", digits[0]), cell)
+        cell = cell.replace(",", ".") if decimal == "," and "complex" not in cell else cell
+    return to_complex(cell) / (1 / scale)
+
+
+def reactance(value: complex) -> float:
+    """0.2 and j0.2 mean the same under the heading X."""
+    return value.imag if not value.real else to_real(value)
+
+
+def status(cell: Any) -> int:
+    word = str(cell).lower().removesuffix(".0")
+    if word not in _STATUS:
+        raise ZbusError(f"{quoted(cell)} is not a status. Write 1 for in service or 0 for out.")
+    return _STATUS[word]
+
+
+def bus(cell: Any, reference: Bus) -> Bus:
+    if isinstance(cell, str) and re.match(r"#[A-Z/0]+[!?A]$", cell):
+        raise ZbusError(f"{cell} is a spreadsheet error. Correct the formula.")
+    return reference if str(cell).lower() in REFERENCE_WORDS else label(cell)
+
+
+def question_labels(net: Network) -> None:
+    """A slip of the finger makes a new bus, and no error."""
+    names = [name for name in net.buses if isinstance(name, str)]
+    if 0 < len(names) <= len(net.buses) - len(names) and (odd := [name for name in names if len(name) < 3]):
+        warn(f"{listed(map(quoted, odd))} is taken as a bus's name, among buses that are numbered. Is it a slip?")
+    spellings: dict[str, list[str]] = {}
+    for name in names:
+        spellings.setdefault(re.sub(r"[\s_]", "", name.casefold()), []).append(name)
+    for alike in (alike for alike in spellings.values() if len(alike) > 1):
+        warn(f"{listed(map(quoted, alike))} are taken as different buses. Spell them alike if they are one.")
