@@ -1,6 +1,7 @@
 """The one way to run a foreign script: a network goes in through an interface, and a matrix comes back."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -61,8 +62,8 @@ class Driver:
     def __init__(self, script: Script, session: Session, settings: Settings) -> None:
         self.script, self.session, self.settings = script, session, settings
         self.stops = self.runs = 0
-        self._slowest = 0.0
-        self._past: dict[Any, list[tuple[list[tuple[str, bool, str | None]], Transcript]]] = {}
+        self._slowest, self._waited = 0.0, False
+        self._past: dict[Any, list[tuple[list[tuple[str, bool, str | None]], Transcript, bool]]] = {}
         self._rounds = bool(re.search(r"\b(a?round|fix|chop)\w*\s*\(", script.whole))
         lines = [
             line for line in script.whole.splitlines() if re.search(r"\b(input|menu|inputdlg|disp|f?printf?)\b", line)
@@ -94,7 +95,8 @@ class Driver:
             return None
         return Feed(tuple(values.rows), case.size, tuple(dict.fromkeys(values.shapes)))
 
-    def run(self, case: Case, interface: Interface) -> Run:
+    def run(self, case: Case, interface: Interface, guessing: bool = False) -> Run:
+        """A wrong guess often sends a sound script round a loop for ever, so a guess is given little time."""
         tolerance = max(self.settings.tolerance, decks.TOLERANCE * any("cdf" in role for role in interface.roles))
         run = Run(case, interface, Feed((), case.size), Transcript(), tolerance, self._rounds)
         try:
@@ -102,7 +104,7 @@ class Driver:
             files = self.script.job(self._inputs(values))
             values.check_complete(values.rows if fed else ())
             answerer, transcript = self._perform(
-                files, lambda: Answerer(self.script, values, split, fed, "new" in self.roles)
+                files, lambda: Answerer(self.script, values, split, fed, "new" in self.roles), guessing
             )
             order = values.rows if fed or interface.cells else answerer.given + answerer.left
             feed = Feed(tuple(order), case.size, tuple(dict.fromkeys(values.shapes)))
@@ -158,12 +160,14 @@ class Driver:
             interface = replace(interface, result="")
         return interface if interface.function in names else replace(interface, function=names[0])
 
-    def _perform(self, files: dict[str, bytes], new_answerer: Any) -> tuple[Answerer, Transcript]:
+    def _perform(
+        self, files: dict[str, bytes], new_answerer: Callable[[], Answerer], guessing: bool
+    ) -> tuple[Answerer, Transcript]:
         """Run the script, unless an earlier run had the same files and would have got the same answers."""
         past = self._past.setdefault(tuple(files.items()), [])
-        for dialogue, transcript in past:
+        for dialogue, transcript, hurried in past:
             answerer = new_answerer()
-            if all(answerer(text, words) == answer for text, words, answer in dialogue):
+            if (guessing or not hurried) and all(answerer(text, words) == answer for text, words, answer in dialogue):
                 return answerer, transcript
         answerer, dialogue = new_answerer(), []
         if self.stops >= MAX_STOPS:
@@ -174,14 +178,15 @@ class Driver:
             return dialogue[-1][2]
 
         seconds = self.settings.timeout
-        if self.stops and answerer.values.size <= 10:  # one endless loop has had its full time
-            seconds = min(seconds, max(seconds / 8, 10 * self._slowest))
+        hurried = guessing and self._slowest > 0
+        if hurried or (self._waited and answerer.values.size <= 10):  # one endless loop has had its full time
+            seconds = min(seconds, max(seconds / (16 if hurried else 8), 5 * self._slowest))
         transcript = self.session.run(files, respond, Limits(seconds))
         self.runs += 1
-        if transcript.failure and transcript.failure.kind in ("timeout", "limit"):
-            self.stops += 1
-        else:
+        if stopped := transcript.failure is not None and transcript.failure.kind in ("timeout", "limit"):
+            self.stops, self._waited = self.stops + 1, self._waited or not hurried
+        elif not transcript.failure:
             self._slowest = max(self._slowest, transcript.seconds)
         transcript.failure = transcript.failure and self.script.explain(transcript.failure)
-        past.append((dialogue, transcript))
+        past.append((dialogue, transcript, hurried and stopped))
         return answerer, transcript

@@ -363,5 +363,6 @@ def test_the_gradebook_of_another_course_is_refused(cli):
     write_class(1)
     Path("export.csv").write_text(EXPORT.replace("s1", "x").format("", ""))
     assert (
-        "nobody in class" in cli("grade", "class", "--out", "marks", "--gradebook", "export.csv", "--column", "Z").err
+        "nobody in class"
+        in cli("grade", "class", "--out", "marks", "--gradebook", "export.csv", "--column", "Z-bus").err
     )

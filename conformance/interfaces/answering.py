@@ -6,13 +6,12 @@ import numpy as np
 
 from conformance.interfaces import wording
 from conformance.interfaces.feeding import Row, Unsupported, Values
-from conformance.interfaces.spec import DECISIONS, WHOLES, tables
+from conformance.interfaces.spec import DECISIONS, ENDS, WHOLES, tables
 from conformance.running.transcript import SNAPSHOT
 from conformance.scripts import Script
 from zbuslab.errors import quoted
 
 MAX_AFTER = 6  # questions answered once the whole network has been given
-_ENDS = ("from", "to", "bus", "old", "new")
 _AMOUNTS = ("z", "r", "x", "y")
 
 
@@ -164,7 +163,7 @@ class Answerer:
         apart = self.interface.first_apart and len(self.given) == 1 and role == "case"
         complete = len(self._named) == 2 or (bool(self._named) and self._last in _AMOUNTS)
         self._last = role
-        if again or apart or (role in _ENDS and complete):
+        if again or apart or (role in ENDS and complete):
             self._finish_row()
         if self._row is None:
             if not self.left:
@@ -180,7 +179,7 @@ class Answerer:
         if role == "case":
             code = row.case if row.code is None else row.code
             return self.codes[code - 1] if code in (1, 2, 3, 4) else code
-        if role not in _ENDS:
+        if role not in ENDS:
             return self.values.column(role, row, len(self.given))
         ends = [bus for bus in (row.a, row.b) if bus not in self._named]
         if role in ("from", "to") and not (self.by_age and (row.case in (2, 3) or self._named)):

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from conformance.interfaces import layouts, wording
-from conformance.interfaces.spec import CHOICES, DECISIONS, Interface
+from conformance.interfaces.spec import CHOICES, DECISIONS, ENDS, Interface
 from conformance.scripts import Function, Literal, Script, base_name
 
 MOST = 60  # guesses for one way in
@@ -236,7 +236,7 @@ def _prompts(script: Script, roles: Collection[str], heard: str) -> Iterator[tup
     """Only the settings that the script's questions could bring into play."""
     amounts = [line for line in heard.splitlines() if wording.role(line, "", True) in ("z", "r", "x", "y")]
     pairs = [pair for line in amounts if len(pair := wording.numbers_in(line) or re.findall(r"\d", line)) > 1]
-    named = bool({"from", "to", "bus", "from to", "old", "new"} & set(roles))
+    named = any(word in ENDS for role in roles for word in role.split())
     forms: list[Choice] = [(1.2 * (bool(pairs) and not named), {}), *[(1.6, {"first_apart": True})] * ("case" in roles)]
     kinds = ["once", "upper", "both"] if "case" in roles else ["both", "upper", "once"]
     cells: list[Choice] = [
@@ -278,13 +278,13 @@ def guesses(script: Script, roles: Collection[str], heard: str) -> list[Interfac
     )
 
 
-def refinements(script: Script, interface: Interface, coded: bool) -> Iterator[Interface]:
-    """Conventions that one small network may not have told apart."""
+def refinements(script: Script, interface: Interface, coded: bool, gaps: bool) -> Iterator[Interface]:
+    """Conventions that one small network may not have told apart. `gaps`: whether "no line" is still in doubt."""
     for codes in layouts.CODES if coded else ():
         yield replace(interface, codes=codes)
     for ends in CHOICES["ends"] if not interface.cells and "square" not in interface.roles else ():
         yield replace(interface, ends=ends)
-    if interface.cells or "square" in interface.roles:
+    if gaps and (interface.cells or "square" in interface.roles):
         yield replace(interface, no_line="inf")
     for name in script.functions[0].outputs if interface.function else ():
         yield replace(interface, labels=name)

@@ -11,8 +11,8 @@ import numpy as np
 from conformance import cases
 from conformance.diagnosis import search
 from conformance.driver import Driver, Run, Unfit
-from conformance.interfaces import guessing, results
-from conformance.interfaces.spec import Interface
+from conformance.interfaces import guessing, results, wording
+from conformance.interfaces.spec import ENDS, Interface
 from conformance.running.transcript import Failure
 from zbuslab.errors import listed
 
@@ -33,11 +33,12 @@ class Finding(NamedTuple):
 class Prober:
     def __init__(self, driver: Driver) -> None:
         self.driver, self.script = driver, driver.script
+        self._searched: dict[Interface, bool] = {}
         self.runs: dict[tuple[Interface, str], Run] = {}
 
     def run(self, interface: Interface, name: str) -> Run:
         if (interface, name) not in self.runs:
-            self.runs[interface, name] = self.driver.run(cases.fixed()[name], interface)
+            self.runs[interface, name] = self.driver.run(cases.fixed()[name], interface, guessing=True)
         return self.runs[interface, name]
 
     def readings(self, interface: Interface, gate: str) -> Iterator[Run]:
@@ -72,7 +73,9 @@ class Prober:
     def refined(self, interface: Interface) -> Interface:
         while self.score(interface) < len(PROBES) and self.driver.stops < 6:
             run = self.run(interface, "ladder")
-            others = list(guessing.refinements(self.script, interface, bool(run.codes)))
+            menu = wording.menu_codes(run.transcript.text[:8000].lower())
+            settled = run.matches or (bool(menu) and self._accounted_for(interface))
+            others = list(guessing.refinements(self.script, interface, bool(run.codes) and not settled, not settled))
             if not interface.function or not self.script.functions[0].outputs:
                 others += [
                     self.settled(each)
@@ -93,14 +96,11 @@ class Prober:
             re.search(r"(?i)reactance", self.script.text)
         )
         real = replace(interface, impedance="reactance", implied_j=True)
-        if (
-            "z" in interface.roles
-            and meant
-            and self.score(interface) < len(PROBES)
-            and self.score(real) > self.score(interface)
-        ):
-            return real
-        return interface
+        if "z" not in interface.roles or not meant or self.score(interface) == len(PROBES):
+            return interface
+        # Being excused the resistive probe counts only for a script that can build a reactive network of that kind.
+        margin = not self.run(interface, "resistive").matches and not self.run(interface, "loop").matches
+        return real if self.score(real) > self.score(interface) + margin else interface
 
     def affordable(self, guesses: Sequence[Interface]) -> Iterator[Interface]:
         limit = self.driver.runs + MAX_RUNS
@@ -117,9 +117,8 @@ class Prober:
             return Finding(None, self.script.broken)
         alone = Interface(function="" if self.script.runs_alone else next((f.name for f in self.script.functions), ""))
         guesses = [given] if given else self._guesses(alone)
-        first = self.run(guesses[0], GATES[0]).transcript.failure
-        if first and first.kind == "parse":
-            return Finding(None, first)
+        if (failure := self.run(guesses[0], GATES[0]).transcript.failure) and failure.kind == "parse":
+            return Finding(None, failure)
         if given and given.result and trusted:
             run = self.run(given, GATES[0])
             if not (run.found or run.unsupported or run.transcript.failure):
@@ -135,15 +134,21 @@ class Prober:
                 best = self._best(some, gate, guesses, refine=given is None)
                 if best and (self._accounted_for(best) or self._plausible(best, guesses[:6])):
                     return Finding(self._completed(best))
-        return self._by_mistake(guesses, given if trusted else None)
+            if finding := self._by_mistake(some):
+                return finding
+        first = self.run(guesses[0], GATES[0])
+        if given and trusted:
+            reading = next(self.readings(given, GATES[0]), None)
+            return Finding(self._completed(self.settled(reading)) if reading else replace(given, result="Zbus"))
+        return Finding(None, *self._outcomes(), guess=replace(guesses[0], prompts=first.asked, result="Zbus"))
 
     def _guesses(self, alone: Interface) -> list[Interface]:
-        roles, heard = self.driver.roles, ""
+        asked, heard = set[str](), ""
         if self.script.asks and (self.script.runs_alone or not any(f.required for f in self.script.functions[:1])):
             run = self.run(alone, "chain")
             heard = run.transcript.text[:5000]
-            roles = roles | {role for _, role in run.asked} | {"table" for _, role in run.asked if ":" in role}
-        return guessing.guesses(self.script, roles, heard) or [alone]
+            asked = {role for _, role in run.asked} | {"table" for _, role in run.asked if ":" in role}
+        return guessing.guesses(self.script, asked | (self.driver.roles - set(ENDS)), heard) or [alone]
 
     def _best(
         self, some: Sequence[Interface], gate: str, guesses: Sequence[Interface], refine: bool
@@ -156,15 +161,16 @@ class Prober:
             return best
         best = self.refined(best)
         # A wrong guess can pass a small network. Unless the large one is accounted for, try the others on it.
-        for guess in () if self._accounted_for(best) else self.affordable(guesses):
+        rivals = [g for g in guesses if g.cells or best.cells or (g.reference, g.ends) == (best.reference, best.ends)]
+        for guess in () if self._accounted_for(best) else self.affordable(rivals[: 30 if best.cells else 10]):
             if (other := passing(guess, GATES[0])) and self.score(other := self.refined(other)) > self.score(best):
                 return other
         return best
 
     def _accounted_for(self, interface: Interface) -> bool:
         """Whether the network with all four cases matches, or known mistakes give its numbers."""
-        runs = [self.run(interface, gate) for gate in GATES[:3]]
-        return runs[0].matches or (not runs[0].transcript.failure and search.reproduces(runs, self.script))
+        run = self.run(interface, GATES[0])
+        return run.matches or (not run.transcript.failure and self._reproduced(interface))
 
     def _plausible(self, interface: Interface, likeliest: Sequence[Interface]) -> bool:
         """A far-fetched guess can match a small network by a fluke, as when two sign errors cancel."""
@@ -192,21 +198,23 @@ class Prober:
             and all(results.same(f, first.values, 1e-12) for f in others)
         )
 
-    def _by_mistake(self, guesses: Sequence[Interface], given: Interface | None) -> Finding:
-        tried = [guess for guess in guesses if (guess, GATES[0]) in self.runs or guess.function]
-        readings = [run for guess in tried[:8] for gate in GATES[:2] for run in list(self.readings(guess, gate))[:3]]
+    def _by_mistake(self, guesses: Sequence[Interface]) -> Finding | None:
+        """A script that is wrong on every probe is confirmed by the mistake that gives its numbers."""
+        tried = list(self.affordable(guesses[:8]))
+        readings = [run for guess in tried for gate in GATES[:2] for run in list(self.readings(guess, gate))[:3]]
         interfaces = list(dict.fromkeys(map(self.settled, readings)))
-        for interface in interfaces[:10]:
-            if search.reproduces([self.run(interface, gate) for gate in GATES[:3]], self.script):
-                return Finding(self._completed(interface))
         for interface in interfaces[:1]:
             run = self.run(replace(interface, padded=False), GATES[0])
             if self._constant(interface) and self._ignores_input(run):
                 return Finding(self._completed(run.interface), hard_coded=True)
-        if given:
-            return Finding(self._completed(interfaces[0]) if interfaces else replace(given, result="Zbus"))
-        first = self.run(guesses[0], GATES[0])
-        return Finding(None, *self._outcomes(tried), guess=replace(guesses[0], prompts=first.asked, result="Zbus"))
+        return next((Finding(self._completed(each)) for each in interfaces[:10] if self._reproduced(each)), None)
+
+    def _reproduced(self, interface: Interface) -> bool:
+        if interface not in self._searched:
+            self._searched[interface] = search.reproduces(
+                [self.run(interface, gate) for gate in GATES[:3]], self.script
+            )
+        return self._searched[interface]
 
     def _ignores_input(self, run: Run) -> bool:
         """Whether a constant answer is the script's doing: it was handed the network, or has the answer written in."""
@@ -217,7 +225,7 @@ class Prober:
         )
         return written or (bool(run.interface.arguments) and len(self.script.functions) == 1)
 
-    def _outcomes(self, tried: Sequence[Interface]) -> tuple[Failure | None, tuple[str, ...]]:
+    def _outcomes(self) -> tuple[Failure | None, tuple[str, ...]]:
         runs = [run for (_, name), run in self.runs.items() if name in GATES[:2]]
         failures = Counter(run.transcript.failure for run in runs)
         failure, count = failures.most_common(1)[0]
@@ -236,9 +244,7 @@ class Prober:
             and not any(run.asked or run.interface.arguments or run.interface.files for run in runs)
             and not self._reads_unknown_file()
         )
-        return gaps[0] if gaps else failure if stopped or own else None, tuple(notes.values())[:4] or (
-            f"{len(tried)} guesses",
-        )
+        return gaps[0] if gaps else failure if stopped or own else None, tuple(notes.values())[:4]
 
     def _reads_unknown_file(self) -> bool:
         return bool(re.search(r"\b(fopen|open|load|\w*read\w*|importdata)\s*\(", self.script.whole))

@@ -11,7 +11,8 @@ from zbuslab.files import FORMAT, PathLike
 
 Pairs = tuple[tuple[str, str], ...]
 
-COLUMNS = ("from", "to", "bus", "old", "new", "z", "r", "x", "y", "g", "b", "case", "number", "zero", "one")
+ENDS = ("from", "to", "bus", "old", "new")
+COLUMNS = (*ENDS, "z", "r", "x", "y", "g", "b", "case", "number", "zero", "one")
 POOLS = ("branches", "lines", "shunts", "buses")
 NETWORKS = ("square", "ybus", "cdf", "cdf-untitled")  # each is a whole network
 WHOLES = (*POOLS, "reference", *NETWORKS)
@@ -149,7 +150,7 @@ class Interface:
 
 _WORDS = {
     **{pool: f"the number of {pool}" for pool in POOLS},
-    **dict.fromkeys(("from", "to", "bus", "old", "new"), "bus numbers"),
+    **dict.fromkeys(ENDS, "bus numbers"),
     **dict.fromkeys(("more", "quit"), "whether to go on"),
     **dict.fromkeys(("case", "is-link", "is-shunt", "is-new"), "case codes"),
     **{"z": "impedances", "r": "resistances", "x": "reactances", "y": "admittances", "number": "element numbers"},
