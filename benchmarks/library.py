@@ -52,11 +52,13 @@ def ratios() -> list[list[str]]:
         result = f"{theirs / ours:.1f} times faster" if theirs > ours else f"{ours / theirs:.1f} times as long"
         rows.append([work, f"{ours:.3g}", against, f"{theirs:.3g}", result])
 
+    peak = subprocess.check_output(
+        [sys.executable, "-c", _PEAK, DATA / "case9241pegase.m"]
+    )  # first: a child inherits our peak
     large, size = case("case9241pegase"), 9241
     solve, full = best(by_splu(large), 2), best(lambda: zl.zbus(large))
     row("Full Z-bus, case9241pegase", full, "`splu(Y).solve(I)`", solve)
     row("The same", full, "Writing the result alone", best(lambda: np.full((size, size), 1j)))
-    peak = subprocess.check_output([sys.executable, "-c", _PEAK, DATA / "case9241pegase.m"])
     peak_bytes = int(peak) * (1 if sys.platform == "darwin" else 1024)
     rows.append(
         ["The same, peak memory of the process", "", "The result's size", "", f"{peak_bytes / 16 / size**2:.2f} times"]

@@ -28,7 +28,9 @@ def main(names: list[str]) -> None:
         table = "".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows))
         print(table, flush=True)
         mark = name.removeprefix("large-")
-        before, _, after = re.split(rf"(?s)(?<=<!-- {mark} -->\n)(.*?)(?=<!-- end -->)", PAGE.read_text("utf-8"))
+        before, _, after = re.split(
+            rf"(?s)(?<=<!-- {mark} -->\n)(.*?)(?=<!-- end -->)", PAGE.read_text("utf-8"), maxsplit=1
+        )
         PAGE.write_text(before + table + after, "utf-8")
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+import zbuslab as zl
 from conformance import cases
 from conformance.diagnosis import search
 from conformance.driver import Driver, Run, Unfit
@@ -98,8 +99,10 @@ class Prober:
         real = replace(interface, impedance="reactance", implied_j=True)
         if "z" not in interface.roles or not meant or self.score(interface) == len(PROBES):
             return interface
-        # Being excused the resistive probe counts only for a script that can build a reactive network of that kind.
-        margin = not self.run(interface, "resistive").matches and not self.run(interface, "loop").matches
+        # Being excused the resistive probe counts only if resistance is what it fails on.
+        resistive = self.run(interface, "resistive")
+        twin = replace(resistive.case, network=zl.Network([(a, b, 1j * z.imag) for a, b, z in resistive.case.edges]))
+        margin = not resistive.matches and not self.driver.run(twin, interface, guessing=True).matches
         return real if self.score(real) > self.score(interface) + margin else interface
 
     def affordable(self, guesses: Sequence[Interface]) -> Iterator[Interface]:

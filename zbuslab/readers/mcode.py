@@ -11,10 +11,11 @@ OPENERS = {"if", "for", "parfor", "while", "switch", "try", "function", "do", "u
 CLOSERS = re.compile(r"end(if|for|parfor|while|switch|function|_try_catch|_unwind_protect)?|until")
 
 _PIECES = re.compile(
-    r"""(?P<block>^[ \t]*[%\#]\{[ \t]*$(?s:.*?)(?:^[ \t]*[%\#]\}[ \t]*$|\Z))
-      | (?P<comment>[%\#].*)
-      | (?P<continued>\.\.\..*\n?)
-      | (?P<string>(?<![\w)\]}.'"])'(?:[^'\n]|'')*+' | "(?:[^"\n]|"")*+")""",
+    r"""(?=[%\#'"\n]|\.\.\.)  # so that a long run of numbers is passed over quickly
+      (?: (?P<block>\n[ \t]*[%\#]\{[ \t]*$(?s:.*?)(?:^[ \t]*[%\#]\}[ \t]*$|\Z))
+        | (?P<comment>[%\#].*)
+        | (?P<continued>\.\.\..*\n?)
+        | (?P<string>(?<![\w)\]}.'"])'(?:[^'\n]|'')*+' | "(?:[^"\n]|"")*+"))""",
     re.MULTILINE | re.VERBOSE,
 )
 _OUTSIDE = re.compile(r"[\[\](){};,\n]")
@@ -28,7 +29,7 @@ def mask(text: str) -> str:
         piece = match[0]
         return piece[0] + "_" * (len(piece) - 2) + piece[0] if match.lastgroup == "string" else " " * len(piece)
 
-    return _PIECES.sub(blank, text)
+    return _PIECES.sub(blank, "\n" + text)[1:]
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ Every string in a block is plain text, and each writer escapes it. The exception
 and `Figure.svg`, which the product builds itself from escaped parts.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -52,6 +52,19 @@ class Cell(NamedTuple):
 
 class Polar(complex):
     """A table cell shown as size and angle."""
+
+
+class Rows(Sequence[Any]):
+    """Rows that are made only when asked for, since a large table is mostly shown abridged."""
+
+    def __init__(self, keys: Sequence[Any], make: Callable[[Any], Sequence[Any]]) -> None:
+        self._keys, self._make = keys, make
+
+    def __len__(self) -> int:
+        return len(self._keys)
+
+    def __getitem__(self, at: Any) -> Any:
+        return list(map(self._make, self._keys[at])) if isinstance(at, slice) else self._make(self._keys[at])
 
 
 class Table(NamedTuple):

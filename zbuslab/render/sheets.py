@@ -61,7 +61,7 @@ def mat(variables: dict[str, Any]) -> bytes:
 
 def _rows(block: Matrix | Table, part: str = "") -> Iterator[Sequence[Any]]:
     if isinstance(block, Table):  # a complex column becomes two, which a spreadsheet can calculate with
-        split = [any(isinstance(row[k], complex) for row in block.rows) for k in range(len(block.header))]
+        split = [isinstance(cell, complex) for cell in block.rows[0]]
         for number, row in enumerate([block.header, *block.rows]):
             halves = [
                 (x,) if not two else (x.real, x.imag) if number else (f"{x} real", f"{x} imag")

@@ -1,5 +1,6 @@
 """Sequence matrices, fault studies and fault levels as documents."""
 
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from zbuslab.errors import listed
 from zbuslab.network import Array, Network
 from zbuslab.numbers import show
 from zbuslab.render import matrix_block, matrix_data, parts
-from zbuslab.render.document import Block, Document, Polar, Table, Text
+from zbuslab.render.document import Block, Document, Polar, Rows, Table, Text
 
 if TYPE_CHECKING:
     from zbuslab.faults import Fault
@@ -61,42 +62,35 @@ def fault_document(fault: "Fault", polar: bool = True) -> Document:
         )
     )
     # One end of each branch, and the other too where it carries something else, as a transformer's does.
-    flows, ends = fault.sequence_branch_currents, dict[Any, None]()
-    for end, values in flows.items():
-        other: Any = (end[1], end[0], *end[2:])
-        same_base = net.reference in end[:2] or bases.get(end[0]) == bases.get(end[1])
-        if other not in ends or not same_base or abs(values + flows[other]).max() > 1e-9:
-            ends[end] = None
+    flows = fault.sequence_branch_currents
+    place = {end: k for k, end in enumerate(flows)}
+    values = np.array(list(flows.values()))
+    other = np.array([place[end[1], end[0], *end[2:]] for end in flows])  # type: ignore[index]
+    shown = (other > np.arange(len(other))) | (abs(values + values[other]).max(axis=1) > 1e-9)
+    ends = [
+        end
+        for end, show_it in zip(flows, shown, strict=True)
+        if show_it or (net.reference not in end[:2] and bases.get(end[0]) != bases.get(end[1]))
+    ]
 
-    def table(title: str, first: list[str], names: str, rows: list[tuple[list[Any], Array, float | None]]) -> Table:
-        in_ka = any(base for *_, base in rows)
-        header = [*first, *names.split(), *(f"{name} kA" for name in names.split() if in_ka)]
-        body = [
-            [*key, *(map(Polar, values.tolist()) if polar else values.tolist())]
-            + [abs(value) * base if base else None for value in values.tolist() if in_ka]
-            for key, values, base in rows
-        ]
-        return Table(title, header, body, abridge=True)
+    def table(title: str, names: str, keys: Sequence[Any], source: Mapping[Any, Array], in_ka: bool = False) -> Table:
+        def row(key: Any) -> list[Any]:
+            where = [*key, 1][:3] if isinstance(key, tuple) else [key]
+            base, phasors = bases.get(where[where[0] == net.reference]), source[key].tolist()
+            sizes = [abs(value) * base if base else None for value in phasors if in_ka and bases]
+            return [*where, *(map(Polar, phasors) if polar else phasors), *sizes]
 
-    def branches(currents: dict[Any, Array], in_ka: bool) -> list[tuple[list[Any], Array, float | None]]:
-        return [
-            (
-                [*end[:2], end[2] if len(end) > 2 else 1],
-                currents[end],
-                bases.get(end[end[0] == net.reference]) if in_ka else None,
-            )
-            for end in ends
-        ]
+        first = ["from", "to", "circuit"] if isinstance(keys[0], tuple) else ["bus"]
+        header = [*first, *names.split(), *(f"{name} kA" for name in names.split() if in_ka and bases)]
+        return Table(title, header, Rows(keys, row), abridge=True)
 
     blocks += [
-        table("Fault current by phase", ["bus"], "Ia Ib Ic", [([fault.bus], fault.current, bases.get(fault.bus))]),
-        table("Fault current by sequence", ["bus"], "I0 I1 I2", [([fault.bus], fault.sequence_current, None)]),
-        table("Voltages by phase", ["bus"], "Va Vb Vc", [([b], v, None) for b, v in fault.voltages.items()]),
-        table(
-            "Voltages by sequence", ["bus"], "V0 V1 V2", [([b], v, None) for b, v in fault.sequence_voltages.items()]
-        ),
-        table("Branch currents by phase", ["from", "to", "circuit"], "Ia Ib Ic", branches(fault.branch_currents, True)),
-        table("Branch currents by sequence", ["from", "to", "circuit"], "I0 I1 I2", branches(flows, False)),
+        table("Fault current by phase", "Ia Ib Ic", [fault.bus], {fault.bus: fault.current}, in_ka=True),
+        table("Fault current by sequence", "I0 I1 I2", [fault.bus], {fault.bus: fault.sequence_current}),
+        table("Voltages by phase", "Va Vb Vc", net.buses, fault.voltages),
+        table("Voltages by sequence", "V0 V1 V2", net.buses, fault.sequence_voltages),
+        table("Branch currents by phase", "Ia Ib Ic", ends, fault.branch_currents, in_ka=True),
+        table("Branch currents by sequence", "I0 I1 I2", ends, flows),
     ]
 
     def data() -> dict[str, Any]:
