@@ -5,6 +5,7 @@
 Each figure is a ratio of two things measured in this run. Sections that are not named keep their figures.
 """
 
+import compileall
 import re
 import sys
 from pathlib import Path
@@ -23,6 +24,8 @@ SECTIONS = {
 
 
 def main(names: list[str]) -> None:
+    for package in ("zbuslab", "conformance"):  # as pip does on installing
+        compileall.compile_dir(PAGE.parent.parent / package, quiet=1)
     for name in names or ["library", "sizes", "harness", "class"]:
         header, *rows = SECTIONS[name]()
         table = "".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows))

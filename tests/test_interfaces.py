@@ -138,3 +138,8 @@ def test_a_fluke_confirms_nothing(check):
 def test_an_interface_that_does_not_fit(check, setting, words):
     with pytest.raises(zl.ZbusError, match=words):
         check(scripts.function(), interface=spec.from_table({"arguments": {"data": "branches: from to r x"}} | setting))
+
+
+@pytest.mark.parametrize("name", ["kron", "mesh", "fliplr"])
+def test_a_scripts_own_function_comes_before_octaves(check, name):
+    assert check(scripts.WAYS["functions at the end"].replace("@", scripts.algorithm()).replace("build", name)).passed

@@ -135,4 +135,6 @@ class OctaveSession(Session):
 
     def _stop(self) -> None:
         with contextlib.suppress(Exception):
+            self._octave._engine.repl.child.ptyproc.delayafterclose = 0  # it is dead already
+        with contextlib.suppress(Exception):
             self._octave.exit()

@@ -75,7 +75,9 @@ class MatlabScript(Script):
 
     def _find_helpers(self, masked: str) -> None:
         siblings = {
-            p.stem: p for p in self.path.parent.glob("*.m") if p != self.path and p.is_file() and p.stem.isascii()
+            p.stem: p
+            for p in self.path.parent.glob("*.m")
+            if p != self.path and p.is_file() and p.stem.isidentifier() and p.stem.isascii()
         }
         pending = [masked + " ".join(re.findall(r"\brun\s*\(\s*['\"](\w+)", self.code))]
         while pending:
@@ -105,7 +107,8 @@ class MatlabScript(Script):
         if self.functions:
             results = f"[{', '.join(inputs.outputs)}] = " * bool(inputs.outputs)
             call = f"{results}{main}({', '.join(map(self.written, inputs.arguments))});"
-        files["zbl_job.m"] = "rehash(); " * (list(files) != [f"{_MAIN}.m"]) + call
+        own = ", ".join(self.written(name[:-2]) for name in files if name != f"{_MAIN}.m")
+        files["zbl_job.m"] = f"zbl_prefer({own}); " * bool(own) + call
         data = {name: datafiles.content(self, name, sheet) for name, sheet in inputs.files.items()}
         return {name: text.encode(errors="replace") for name, text in files.items()} | data
 

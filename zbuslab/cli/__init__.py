@@ -1,6 +1,7 @@
 """The `zbuslab` command: parse, call, print."""
 
 import argparse
+import atexit
 import gc
 import io
 import os
@@ -45,6 +46,7 @@ def _terminated(*_: Any) -> None:
 def main(arguments: Sequence[str] | None = None) -> int:
     if arguments is None:
         arguments = sys.argv[1:]
+        atexit.register(gc.freeze)  # or Python spends a tenth of a second collecting what it is about to drop
         gc.set_threshold(50_000)  # a large grid is a million small objects, none of them garbage
         signal.signal(signal.SIGTERM, _terminated)  # so that Octave and scratch folders are cleaned up
     for stream in (sys.stdout, sys.stderr):

@@ -9,7 +9,8 @@ function zbl_prepare(root)
   cd([root '/scratch/work']);
   setenv('ZBUSLAB_ANSWER', [root '/scratch/answer']);
   ignore_function_time_stamp('all');
-  for name = {'zbl_ask', 'zbl_send', 'zbl_finish', 'zbl_snapshot', 'zbl_run', 'input', 'inputname', 'ispc', 'clc', 'close'}
+  for name = {'zbl_ask', 'zbl_send', 'zbl_finish', 'zbl_snapshot', 'zbl_run', 'input', 'inputname', 'ispc', ...
+              'zbl_prefer', 'zbl_round', 'clc', 'close', 'blkdiag', 'deal', 'isequal', 'fliplr', 'setdiff'}
     nargin(name{1});
   end
   evalc('name = 1, disp(1)');
