@@ -45,6 +45,7 @@ def read(tmp_path):
         "Line No.\tSB\tEB\tName of the Line\tImpedance\tOff Nominal Ratio\n\t\t\t\tPositive Sequence\t\n"
         "1\t0\t1\tsource\tj0.2\t-\n2\t1\t2\tfeeder\t1.04+j2.625\t-\n3\t2\t0\tbank\t0.5−j3\t-\n",
         "#,fbus,tbus,R%,X%\n1,0,1,0,20\n2,1,2,104,262.5\n3,2,0,50,-300\n",
+        "```csv\n" + CSV.replace("0.5", "０．５") + "```\n",
         "From,To,R,X\n,,%,%\n0,1,0,20\n1,2,104,262.5\n2,0,50,-300\n",
         "from,to,r,x\n0,1,0,20%\n1,2,104%,2.625\n2,neutral,0.5,-3\n",
         "Bus code,Impedance\n0-1,j0.2\n1 - 2,1.04+j2.625\n2-0,0.5-j3\n",
@@ -65,6 +66,7 @@ def test_tables_as_people_save_them(read, content):
         ("1 0 1 0.2\n2 1 2 0.4\n", "--columns", {"columns": "number,from,to,x"}),
         ("von,nach,blind\n0,1,0.2\n1,2,0.4\n", "--columns", {"columns": "from,to,x"}),
         ("From,To,Z,Angle\n0,1,0.2,90\n1,2,0.4,90\n", "polar", {"columns": "from,to,x,skip"}),
+        ("from,to,r,blind\n0,1,0,0.2\n1,2,0,0.4\n", "no reactances", {"columns": "from,to,r,x"}),
         ("0 1 0 0.2 7\n1 2 0 0.4 7\n", "b/2", {"columns": "from to r x skip"}),
     ],
 )

@@ -68,7 +68,7 @@ def read_text(path: PathLike, limit: int = MAX_BYTES) -> str:
 
 
 def check_format(document: dict[str, object]) -> None:
-    if document.get("format", FORMAT) != FORMAT:
+    if document.get("format", FORMAT) not in (FORMAT, str(FORMAT)):
         raise ZbusError(f"it has format {document['format']!r}, and this release reads {FORMAT}. Upgrade zbuslab.")
 
 

@@ -14,7 +14,7 @@ MAX_DEPTH = 40
 
 DIGITS = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?"
 _PLAIN = re.compile(rf"[+-]?{DIGITS}")
-_TYPOGRAPHY = str.maketrans("−–—×·\u00a0\u202f", "---**  ")
+_TYPOGRAPHY = str.maketrans("−–—×·\u00a0\u202f", "---**  ") | {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)}
 _CONSTANTS = {"i": 1j, "j": 1j, "I": 1j, "J": 1j, "pi": math.pi, "Inf": math.inf, "inf": math.inf, "NaN": math.nan}
 _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "complex": lambda real, imag=0: real + 1j * imag,

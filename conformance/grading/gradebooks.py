@@ -86,9 +86,9 @@ class Gradebook:
         self.is_canvas = "ID" in header and "Section" in header
         if self.is_canvas:
             self.column = self._pick(column, [k for k, title in enumerate(header) if re.search(r"\(\d+\)$", title)])
-            limits = [
-                row[self.column].text for row in self.rows if any(cell.text == "Points Possible" for cell in row[:2])
-            ]
+            # The Points Possible row, in any language, is the one with no ID and a number.
+            limits = [row[self.column].text for row in self.rows if not row[header.index("ID")].text]
+            limits = list(filter(_NUMBER.fullmatch, limits))
             self.rows = [row for row in self.rows if row[header.index("ID")].text]
         elif self.rows and all(re.fullmatch(r"\D+\d+", row[0].text) for row in self.rows):
             # Headers are localised, but the maximum always follows the grade, and is one number all the way down.
@@ -134,7 +134,7 @@ class Gradebook:
     def _keys(self, row: list[Cell]) -> set[tuple[str, str]]:
         if not self.is_canvas:
             return {("moodle", re.sub(r"\D", "", row[0].text))}
-        ids = {title: cell.text for title, cell in zip(self.sheet.header, row, strict=False)}
+        ids = {title: cell.text.removesuffix(".0") for title, cell in zip(self.sheet.header, row, strict=False)}
         return {
             ("canvas", ids["ID"]),
             *(("folder", ids[title]) for title in ("ID", "SIS User ID", "SIS Login ID") if ids.get(title)),

@@ -52,7 +52,7 @@ def _rows(text: str, mark: str) -> Iterator[table.Row]:
                 cells = uncommented if table.header_of([(number, uncommented)]) is not None else []
             if any(cell.count("\n") > 2 for cell in cells):
                 raise csv.Error("a quotation mark is not closed")
-            if not all(re.fullmatch(r"\s*(:?[-=]{2,}:?)?\s*", cell) for cell in cells):  # a ruled line
+            if not all(re.fullmatch(r"\s*(:?[-=]{2,}:?|```\w*)?\s*", cell) for cell in cells):  # a ruled line
                 yield number, cells
     except csv.Error as error:
         raise ZbusError(f"row {reader.line_num}: {error}. Correct the row, or save the table again as CSV.") from None

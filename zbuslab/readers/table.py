@@ -118,6 +118,10 @@ def read(grid: Iterable[Row], options: Options) -> Network:
             raise ZbusError(
                 f"columns {at[role] + 1} and {k + 1} both mean {role}. Remove one, or choose with --columns."
             )
+    if not at.keys() & {"x", "z"} and not options.columns:
+        raise ZbusError(
+            "it has resistances but no reactances. Head that column X, or confirm with --columns from,to,r."
+        )
     if "z" in at and at.keys() & {"r", "x"}:
         raise ZbusError("it has both an impedance column and R or X. Remove one, or mark it skip with --columns.")
     values = [k for role, k in at.items() if role not in ("from", "to", "number", "status", "coupled")]
