@@ -10,9 +10,9 @@ from conformance import cases, loading, sequence
 from conformance.cases import Case
 from conformance.driver import Driver, Settings
 from conformance.interfaces import spec
-from conformance.interfaces.probing import Finding, Prober
 from conformance.interfaces.spec import Interface
 from conformance.judging import Judge, status_of
+from conformance.probing import Finding, Prober
 from conformance.report import CaseResult, Comparison, Report
 from conformance.running.session import Session
 from conformance.scripts import Script

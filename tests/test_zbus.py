@@ -110,9 +110,9 @@ def test_ties():
 
 
 def test_ties_in_a_large_network():
-    net = random_network(3, 300)
+    net = random_network(3, 420)
     tied = zl.Network([*net.branches, (net.buses[7], 5000, 0), (5001, 0, 0)])
-    right = np.pad(np.linalg.inv(nodal(net)), (0, 1))[np.ix_(*[[*range(300), 7, 300]] * 2)]
+    right = np.pad(np.linalg.inv(nodal(net)), (0, 1))[np.ix_(*[[*range(420), 7, 420]] * 2)]
     close(zl.zbus(tied), right)
     close(zl.zbus_diagonal(tied), right.diagonal())
 

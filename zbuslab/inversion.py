@@ -11,7 +11,7 @@ from zbuslab.network import Array
 from zbuslab.progress import track
 from zbuslab.solver import Solver, probes
 
-SWEEP_FROM = 250  # nodes; below this SuperLU's own solve is quicker
+SWEEP_FROM = 400  # nodes; below this SuperLU's own solve is quicker
 BLOCK = 32  # columns solved at once
 
 

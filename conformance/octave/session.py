@@ -8,6 +8,7 @@ import os
 import re
 import shlex
 import shutil
+import subprocess
 import sys
 from collections.abc import Iterator
 from pathlib import Path
@@ -111,11 +112,11 @@ class OctaveSession(Session):
         confined = sandbox.command(self.root, prefixes, map(sandbox.package_folder, ("oct2py", "octave_kernel")))
         exchange = (self.scratch if self.forks else self.root) / "oct2py"
         exchange.mkdir()
-        oct2py = _oct2py()
+        oct2py, join = _oct2py(), subprocess.list2cmdline if os.name == "nt" else shlex.join
         try:
             with _environment(OCTAVE_CLI_OPTIONS=""):
                 self._octave = oct2py.Oct2Py(
-                    executable=shlex.join([*confined, Path(self._program).as_posix(), "--norc", "--no-history"]),
+                    executable=join([*confined, Path(self._program).as_posix(), "--norc", "--no-history"]),
                     temp_dir=str(exchange),
                     load_octaverc=False,
                     backend="disable",

@@ -182,7 +182,7 @@ class Session(ABC):
                 "limit", f"it was stopped for using more than {limits.memory / 1e9:g} GB or {MAX_PROCESSES} processes"
             )
         # Processor time decides, so that a busy machine gives the same verdict as an idle one.
-        if min(seconds, elapsed) > limits.seconds or elapsed > 3 * limits.seconds:
+        if min(seconds, elapsed) > limits.seconds or elapsed > max(3 * limits.seconds, 2):
             return Failure("timeout", "it did not finish, and was stopped")
         return None
 
