@@ -99,10 +99,12 @@ class Prober:
         real = replace(interface, impedance="reactance", implied_j=True)
         if "z" not in interface.roles or not meant or self.score(interface) == len(PROBES):
             return interface
-        # Being excused the resistive probe counts only if resistance is what it fails on.
+        # Being excused the resistive probe counts only if its result is real, or resistance is what it fails on.
         resistive = self.run(interface, "resistive")
         twin = replace(resistive.case, network=zl.Network([(a, b, 1j * z.imag) for a, b, z in resistive.case.edges]))
-        margin = not resistive.matches and not self.driver.run(twin, interface, guessing=True).matches
+        margin = not (
+            interface.implied_j or resistive.matches or self.driver.run(twin, interface, guessing=True).matches
+        )
         return real if self.score(real) > self.score(interface) + margin else interface
 
     def affordable(self, guesses: Sequence[Interface]) -> Iterator[Interface]:

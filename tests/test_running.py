@@ -20,10 +20,10 @@ from conformance.running.transcript import Limits
 from conformance.scripts import Inputs
 
 
-@pytest.fixture(params=["auto", "off", "portable"], scope="module")
-def route(request, octave):
-    with pytest.MonkeyPatch.context() as patch, Sessions() as sessions:
-        patch.setenv("ZBUSLAB_SANDBOX", request.param)
+@pytest.fixture(params=["auto", "off", "portable"])
+def route(request, octave, monkeypatch):
+    monkeypatch.setenv("ZBUSLAB_SANDBOX", request.param)
+    with Sessions() as sessions:
         yield sessions
 
 
@@ -87,7 +87,7 @@ def test_a_whole_check_on_each_route(route, tmp_path):
 
 
 @pytest.fixture
-def confined(sessions, tmp_path, monkeypatch):
+def confined(octave, tmp_path, monkeypatch):
     monkeypatch.delenv("ZBUSLAB_SANDBOX", raising=False)
     if not sandbox.confines():
         missing("bubblewrap does not work here")
