@@ -17,6 +17,7 @@ from zbuslab.errors import ZbusError
 from zbuslab.files import PathLike, decode, read_bytes
 
 SUFFIXES = (".m", ".mlx", ".py")
+MAX_WORD = 1000
 MAX_LIVE_SCRIPT = 30_000_000  # a live script stores its figures too
 
 
@@ -28,6 +29,8 @@ def load(path: PathLike) -> Script:
     text = _live_code(path) if suffix == ".mlx" else decode(read_bytes(path, MAX_BYTES))
     if not text.strip() or "\0" in text:
         raise ZbusError(f"{path} is {'not text' if text.strip() else 'empty'}. Save the code in it as plain text.")
+    if max(map(len, re.findall(r"\w+", text)), default=0) > MAX_WORD:
+        raise ZbusError(f"{path} has a word of more than {MAX_WORD} characters. Save the code in it as plain text.")
     return (PythonScript if suffix == ".py" else MatlabScript)(path.absolute(), text)
 
 

@@ -366,3 +366,8 @@ def test_the_gradebook_of_another_course_is_refused(cli):
         "nobody in class"
         in cli("grade", "class", "--out", "marks", "--gradebook", "export.csv", "--column", "Z-bus").err
     )
+
+
+def test_a_banner_of_comments(marked):
+    banner = ("%" * 70 + "\n% % % Z - bus % % %\n") * 5
+    assert marked(banner + "data = [0 1 0 0.2; 1 2 0 0.4];" + scripts.algorithm()).score == 100

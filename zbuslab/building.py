@@ -87,15 +87,15 @@ class Builder:
         """Border the matrix for one branch, and return its case. Cases 3 and 4 leave a loop for `reduce`."""
         case = case_of(branch.ends, self.rows, self.reference)
         old = {bus: weight for bus, weight in weights.items() if bus in self.rows}
-        if case in (1, 2):
+        if case in (1, 2):  # a new bus p. In case 1 there is no old bus to copy, so its row and column are zeros
             p = next(bus for bus in branch.ends if bus not in self.rows and bus != self.reference)
             self._border({k: -weight / weights[p] for k, weight in old.items()}, zb / weights[p].prod())
             self._swap(len(self.rows), len(self.z))
             self.rows[p] = len(self.rows)
-        elif case == 3:
+        elif case == 3:  # a copy of row and column k, as a temporary node p
             self._border({k: -weight if branch.from_bus == self.reference else weight for k, weight in old.items()}, zb)
             self.loops.append("p")
-        else:
+        else:  # case 4: row and column j minus k, as a temporary node q
             self._border({k: -weight for k, weight in old.items()}, zb)
             self.loops.append("q")
         return case
@@ -116,6 +116,7 @@ class Builder:
         return True
 
     def _border(self, weights: Weights, zb: complex) -> None:
+        """One more row w Z, column Z w, and corner w Z w + Zb."""
         z, n = self.z, len(self.z)
         if n == len(self._store):
             self._store = np.pad(self._store, (0, 8))

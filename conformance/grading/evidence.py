@@ -115,7 +115,7 @@ def _staged(files: Mapping[str, bytes], folder: Path) -> tuple[list[Script], lis
     for name, data in files.items():
         (folder / name).write_bytes(data)
     for name, data in files.items():
-        head = re.search(rb"\A(?:\s|%.*)*function\b(?:[^=\n(]*=)?\s*([A-Za-z]\w{0,60})", data[:5000])
+        head = re.search(rb"\A(?:\s|%.*+)*+function\b(?:[^=\n(]*=)?\s*([A-Za-z]\w{0,60})", data[:5000])
         if head and name.endswith(".m") and not (alias := folder / f"{head[1].decode()}.m").exists():
             alias.write_bytes(data)
     scripts, problems = [], []

@@ -61,7 +61,7 @@ def columns_in(text: str) -> tuple[str, ...]:
 def options(text: str) -> list[tuple[str, str]]:
     """The numbered choices in a text, each with its description."""
     found = []
-    for line in text.lower().splitlines():
+    for line in (line[-400:] for line in text.lower().splitlines()):
         marks = list(
             re.finditer(
                 r"(?<![\w.])(?<!bus )(?<!busbar )(?<!node )(-?\d{1,2})(?![\d/]|\.\d)['\"]?\s*(?:[-.):=>\]]+|"
