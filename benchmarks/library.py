@@ -98,8 +98,12 @@ def sizes(picture: Path) -> list[list[str]]:
     )
     nets = [case(name) for name in names.split()]
     methods, counts = ("auto", "building", "inverse", "injection"), [len(net.buses) for net in nets]
-    repeats = [max(2, min(60, 6000 // count)) for count in counts]
-    times = {m: [best(partial(zl.zbus, net, m), k) for net, k in zip(nets, repeats, strict=True)] for m in methods}
+    repeats = [max(4, min(60, 6000 // count)) for count in counts]
+    times: dict[str, list[float]] = {method: [] for method in methods}
+    for net, count in zip(nets, repeats, strict=True):  # in turn, so that a slow spell falls on all the methods alike
+        rounds = [[best(partial(zl.zbus, net, method), 1) for method in methods] for _ in range(count)]
+        for method, seconds in zip(methods, np.min(rounds, axis=0), strict=True):
+            times[method].append(seconds)
     others = {"splu(Y).solve(I), Y given": [best(by_splu(net), k) for net, k in zip(nets, repeats, strict=True)]}
     figure = Figure(figsize=(7, 4.2), layout="constrained")
     axes = figure.add_subplot(xlabel="Buses", ylabel="Seconds", title="The full Z-bus of MATPOWER cases")
