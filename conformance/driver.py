@@ -54,8 +54,7 @@ class Run:
 
     @cached_property
     def matches(self) -> bool:
-        stopped = self.transcript.failure is not None and self.transcript.failure.kind in ("timeout", "limit")
-        return not stopped and results.same(self.found, self.case.expected, self.tolerance)
+        return not self.transcript.stopped and results.same(self.found, self.case.expected, self.tolerance)
 
 
 class Driver:
@@ -183,10 +182,10 @@ class Driver:
             seconds = min(seconds, max(seconds / (16 if hurried else 8), 5 * self._slowest))
         transcript = self.session.run(files, respond, Limits(seconds))
         self.runs += 1
-        if stopped := transcript.failure is not None and transcript.failure.kind in ("timeout", "limit"):
+        if transcript.stopped:
             self.stops, self._waited = self.stops + 1, self._waited or not hurried
         elif not transcript.failure:
             self._slowest = max(self._slowest, transcript.seconds)
         transcript.failure = transcript.failure and self.script.explain(transcript.failure)
-        past.append((dialogue, transcript, hurried and stopped))
+        past.append((dialogue, transcript, hurried and transcript.stopped))
         return answerer, transcript

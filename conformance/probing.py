@@ -242,7 +242,7 @@ class Prober:
             )
             way = replace(run.interface, prompts=run.asked).sentence().rpartition(", and ")[0]
             notes.setdefault(outcome, f"{way}: {outcome.rstrip('.')}.")
-        stopped = all(each and each.kind in ("timeout", "limit") for each in failures)
+        stopped = all(run.transcript.stopped for run in runs)
         # A failure is the script's own if no input changed it, and no argument, answer or file could be to blame.
         own = (
             count == len(runs)

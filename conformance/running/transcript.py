@@ -50,6 +50,11 @@ class Transcript:
     started: bool = False
     seconds: float = 0.0
 
+    @property
+    def stopped(self) -> bool:
+        """Whether the watch ended the run, for its time or for another limit."""
+        return self.failure is not None and self.failure.kind in ("timeout", "limit")
+
     def record(self, kind: str, rest: str) -> None:
         """A malformed event can only be the script's own output, and is dropped."""
         name, _, rest = rest.partition(" ")
