@@ -202,7 +202,7 @@ class Session(ABC):
                 transcript.failure = event
                 break
             text, kind, rest = event
-            transcript.text += text
+            transcript.hear(text)
             if kind == "end":
                 break
             if kind != "ask":
@@ -218,7 +218,7 @@ class Session(ABC):
             ahead[:] = foreseen[turn + 1 :]
             if channel.waiting:
                 channel.write("\x1f".join([answer, *ahead]))
-            transcript.text += "\n"
+            transcript.hear("\n")
             answered, transcript.question = len(transcript.text), None
         transcript.seconds = gauge.seconds
         return transcript

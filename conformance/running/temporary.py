@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import tempfile
+import threading
 from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
@@ -11,10 +12,13 @@ import psutil
 
 from conformance.running import sweeper
 
+STARTING = threading.Lock()  # held while Octave starts, which changes the whole process's folders and environment
+
 
 class Temporary:
     def __init__(self) -> None:
-        self.path = Path(tempfile.mkdtemp(prefix="zbuslab-")).resolve()
+        with STARTING:
+            self.path = Path(tempfile.mkdtemp(prefix="zbuslab-")).resolve()
         self._sweeper = subprocess.Popen(
             [sys.executable, "-I", "-S", "-B", sweeper.__file__, self.path],
             bufsize=0,

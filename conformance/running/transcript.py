@@ -8,8 +8,15 @@ A running script's standard output carries its own text and, after a record sepa
 NUMBERS are real and imaginary parts in turn, row by row. `held`, `words` and `trace` are sent on request and at the
 end. CLOCK is the process's own processor time: `ask` has one if the process stops for the answer, and `busy` says that
 it has gone on. Between jobs it asks for `next`.
+
+A marked run (`source.marking`) also says where each thing that it gives out comes from, and at its end which lines ran:
+
+    from HOW FILE LINE | value HOW FILE LINE NAME ROWS COLUMNS DOUBLES | ran (FILE LINE COUNT)...
+
+FILE counts the script's sources from 0. DOUBLES is base64, row by row, with real and imaginary parts in turn if complex.
 """
 
+from base64 import b64decode
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -36,6 +43,18 @@ class Limits(NamedTuple):
 
 
 @dataclass
+class Gift:
+    """What one statement gave out at one time: some text, or a named matrix."""
+
+    how: str
+    file: int
+    line: int
+    name: str = ""
+    matrix: Array | None = None
+    text: list[str] = field(default_factory=list)
+
+
+@dataclass
 class Transcript:
     text: str = ""  # with shown matrices written in, at full precision
     shown: list[tuple[str, Array]] = field(default_factory=list)
@@ -46,6 +65,14 @@ class Transcript:
     question: int | None = None  # that is about to be asked
     misled: bool = False  # by answers that were sent ahead, so that it must be run again without them
     seconds: float = 0.0  # of processor time
+    gifts: list[Gift] = field(default_factory=list)  # of a marked run, whose text goes here
+    ran: dict[tuple[int, int], int] = field(default_factory=dict)  # of a marked run: how often, by file and line
+
+    def hear(self, text: str) -> None:
+        if not self.gifts:
+            self.text += text
+        elif text:
+            self.gifts[-1].text.append(text)
 
     @property
     def stopped(self) -> bool:
@@ -61,6 +88,11 @@ class Transcript:
                 self.failure = Failure("error", " ".join(message.split())[:2000], name, int(line))
             elif kind == "at":
                 self.question = int(name)
+            elif kind in ("from", "value"):
+                self._record_gift(name, *rest.split())
+            elif kind == "ran":
+                counts = np.array([name, *rest.split()], int).reshape(-1, 3).tolist()
+                self.ran = {(file, line): count for file, line, count in counts}
             elif kind == "trace":
                 self._record_notes(int(name), np.array(rest.replace("NA", "nan").split(), float))
             elif kind == "words":
@@ -81,9 +113,20 @@ class Transcript:
                     else "{0.real:.17e}"
                 )
                 lines = (" ".join(map(form.format, row)) for row in matrix.tolist())
-                self.text += f"\n{name} =\n" * (name != "-") + "\n".join(lines) + "\n"
-        except ValueError:
+                heading = "" if name == "-" or self.gifts else f"\n{name} =\n"
+                self.hear(heading + "\n".join(lines) + "\n")
+        except (ValueError, OverflowError):
             return
+
+    def _record_gift(self, how: str, *words: str) -> None:
+        file, line, *value = words
+        gift = Gift(how, int(file), int(line))
+        if value:
+            gift.name, rows, columns, doubles = value
+            numbers = np.frombuffer(b64decode(doubles))
+            is_complex = numbers.size > int(rows) * int(columns)
+            gift.matrix = (numbers.view(complex) if is_complex else numbers).reshape(int(rows), int(columns))
+        self.gifts.append(gift)
 
     def _record_notes(self, count: int, numbers: Array) -> None:
         values, at = numbers[3 * count :].view(complex), 0

@@ -10,7 +10,7 @@ from conformance.source import dialect, matlab_tree
 from conformance.source.data import Sheet
 from conformance.source.datafiles import base_name
 from conformance.source.failure import Failure, barred_from
-from conformance.source.script import PLAIN, Copy, Function, Inputs, Script
+from conformance.source.script import PLAIN, Code, Copy, Function, Inputs, Script
 from conformance.source.tree import Edit, Parsed, Source, applied
 from zbuslab.numbers import exact
 
@@ -53,6 +53,8 @@ class MatlabScript(Script):
         return not self.functions
 
     def written(self, value: Any, arrays: bool = False) -> str:
+        if isinstance(value, Code):
+            return value
         if isinstance(value, str):
             return "'" + value.replace("'", "''") + "'"
         if not isinstance(value, Sheet):
@@ -97,6 +99,9 @@ class MatlabScript(Script):
         if copy.watch:
             steps.append(f"zbl_turn({copy.turns}); setenv('ZBUSLAB_ONLY', '{' '.join(copy.only)}')")
             steps.append(f"zbl_shadow({self._subscripted})")
+        if copy.marked:
+            how = "returned" if self.functions else "held" if copy.holds else ""
+            steps.append(f"zbl_ran([{self.longest}, {len(self.sources)}], {copy.turns}, '{how}')")
         if self.functions:
             arguments = [self.written(value, inputs.arrays) for value in inputs.arguments]
             results = f"[{', '.join(inputs.outputs)}] = " if inputs.outputs else ""

@@ -10,7 +10,7 @@ from typing import Any
 from conformance.source import python_tree
 from conformance.source.data import Sheet
 from conformance.source.failure import Failure, barred_from
-from conformance.source.script import PLAIN, Copy, Function, Inputs, Script
+from conformance.source.script import PLAIN, Code, Copy, Function, Inputs, Script
 from conformance.source.tree import Edit, Node, Source, applied
 from zbuslab.numbers import exact
 
@@ -59,7 +59,7 @@ class PythonScript(Script):
 
     def written(self, value: Any, arrays: bool = False) -> str:
         if isinstance(value, str):
-            return repr(value)
+            return value if isinstance(value, Code) else repr(value)
         if not isinstance(value, Sheet):
             return exact(value).replace("inf", "1e999")
         rows = [", ".join(map(self.written, row)) for row in value.rows]
@@ -84,7 +84,10 @@ class PythonScript(Script):
         return {name: list(_narrowed(source)) for name, source in self.sources.items()}
 
     def job(self, inputs: Inputs, copy: Copy = PLAIN) -> dict[str, bytes]:
-        edits = self._edits(inputs, copy, self._demonstration if inputs.function else ())
+        dropped = self._demonstration if inputs.function else []
+        if copy.faithful:
+            dropped = _beside_the_point(dropped, inputs.function)
+        edits = self._edits(inputs, copy, dropped)
         files = {
             "zbl_script.py" if source is self.main else name: applied(
                 python_tree.bridged(source.text), [*edits[name], *self._handlers[name]]
@@ -98,7 +101,8 @@ class PythonScript(Script):
         job = {"function": inputs.function, "then": inputs.then, "arguments": arguments, "imports": sorted(imports)}
         tables = [name for name, value in inputs.files.items() if isinstance(value, Sheet) and not value.vector]
         job["tables"] = [name.rpartition("#")[0] or name for name in tables]
-        files["zbl_job.json"] = json.dumps(job | {"only": copy.only, "turns": copy.turns})
+        job["marked"] = list(files) if copy.marked else []
+        files["zbl_job.json"] = json.dumps(job | {"only": copy.only, "turns": copy.turns, "holds": copy.holds})
         return self._data_files(inputs) | {name: code.encode(errors="replace") for name, code in files.items()}
 
     def explain(self, failure: Failure) -> Failure:
@@ -119,6 +123,16 @@ class PythonScript(Script):
             kind = "gap"
             message = f"{message[9:]} is available to it here. That is a gap in this Python, not a fault of the script"
         return Failure(kind, message, source.name, source.number(line))
+
+
+def _beside_the_point(demonstration: Sequence[Node], function: str) -> list[Node]:
+    """All of it but the assignments that a function may need, which are those that do not come of asking or of it."""
+    spoilt, found = {function, "input"}, []
+    for node in demonstration:
+        if node.kind != "assign" or spoilt & {each.text for each in node.parts[-1].walk() if each.kind == "name"}:
+            spoilt |= {target.variable for inner in node.walk() if inner.kind == "assign" for target in inner.targets}
+            found.append(node)
+    return found
 
 
 def _narrowed(source: Source) -> Iterator[Edit]:

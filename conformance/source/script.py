@@ -27,6 +27,10 @@ _COMMA_READERS = {"xlsread", "readmatrix", "readtable", "csvread", "read_csv", "
 Statement = tuple[str, int, str]  # its file, line and text, which are the same in every copy
 
 
+class Code(str):
+    """An argument that is already written in the script's language."""
+
+
 class Function(NamedTuple):
     name: str
     parameters: tuple[str, ...]
@@ -56,6 +60,9 @@ class Copy(NamedTuple):
     turns: int = 0  # of its loops, after which a watched run fails
     exact: bool = False  # not even the result is rounded
     skipped: frozenset[Statement] = frozenset()
+    faithful: bool = False  # its own rounding stays, and all that it sets up before a function is called
+    marked: bool = False  # its `edits` have those of `marking`
+    holds: bool = False  # a marked run gives its variables too
 
 
 PLAIN = Copy()
@@ -149,6 +156,11 @@ class Script(ABC):
         if level not in self._watchers:
             self._watchers[level] = Watcher(self.sources.values(), self.defined, level, self.language == "python")
         return self._watchers[level]
+
+    @property
+    def longest(self) -> int:
+        """The lines of its longest file."""
+        return max(source.numbers[-1] for source in self.sources.values())
 
     def find(self, *kinds: str) -> Iterator[Node]:
         return (node for node in self.nodes if node.kind in kinds)
@@ -262,7 +274,7 @@ class Script(ABC):
                 *bridging.unrounded(self, "" if copy.exact else inputs.result),
                 *bridging.kept(self, inputs),
             ]
-        edits += self._for_results[wanted]
+        edits += [] if copy.faithful else self._for_results[wanted]
         for name, value in inputs.variables.items():
             edits += self.data[name].edits(value, self.written, python) if name in self.data else ()
         skipped = [

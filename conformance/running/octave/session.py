@@ -18,10 +18,11 @@ import psutil
 from conformance.running import processes, sandbox
 from conformance.running.octave import program, standins
 from conformance.running.session import Session
+from conformance.running.temporary import STARTING
 from zbuslab.errors import ZbusError
 
 ANSWERS_WITHIN = 120  # seconds for a call that takes a fiftieth of one, or a few on a laptop that is swapping
-_STARTING = threading.Lock()  # a start changes what the whole process shares
+_IMPORTING = threading.Lock()
 
 
 @contextlib.contextmanager
@@ -31,7 +32,8 @@ def _environment(**variables: str) -> Iterator[None]:
     try:
         yield
     finally:
-        os.environ.clear()
+        for name in os.environ.keys() - saved.keys():
+            del os.environ[name]
         os.environ.update(saved)
 
 
@@ -90,8 +92,9 @@ class OctaveSession(Session):
         command = [*confined, name, "--norc", "--no-history"]
         exchange = (self.scratch if self.forks else self.root) / "oct2py"
         exchange.mkdir()
-        with _STARTING:
+        with _IMPORTING:
             oct2py = _oct2py()
+        with STARTING:
             try:
                 with _environment(**variables), _within(self.root):
                     self._octave = oct2py.Oct2Py(

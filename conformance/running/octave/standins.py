@@ -11,7 +11,10 @@ keyboard legend line loglog mesh more msgbox nexttile pause pie plot plot3 polar
 restoredefaultpath saveas
 scatter semilogx semilogy set sgtitle shg spy stairs stem subplot surf text tiledlayout title uitable uiwait warndlg
 waitbar waitforbuttonpress writecell writematrix writetable xlabel xlim xlswrite xticklabels xticks ylabel ylim
-yticklabels yticks zlabel"""
+yticklabels yticks zlabel
+animatedline addpoints annotation camlight caxis clabel clim contourf daspect datetick ezplot feather gtext
+lighting linkaxes meshc patch pbaspect pcolor polarscatter quiver3 scatter3 shading stem3 subtitle surfc view
+waterfall xline xtickangle yline yyaxis zlim"""
 _ALIASES = {
     "exit": "zbl_finish(evalin('caller', 'zbl_snapshot()'))",
     "quit": "zbl_finish(evalin('caller', 'zbl_snapshot()'))",

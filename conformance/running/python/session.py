@@ -10,6 +10,7 @@ from pathlib import Path
 
 from conformance.running import sandbox
 from conformance.running.session import Session
+from conformance.running.temporary import STARTING
 from zbuslab.errors import ZbusError
 
 _RUN = "import os, sys; sys.path.append(os.environ['ZBUSLAB_ROOT']); import zbl_guest.__main__"
@@ -24,13 +25,15 @@ class PythonSession(Session):
         variables = sandbox.variables(self.root)
         confined = sandbox.command(self.root, Path(sys.executable), variables, packages, [sys.prefix, sys.base_prefix])
         python = [*confined, sys.executable, "-I", "-B", "-X", "utf8"]
+        with STARTING:
+            environment = os.environ | variables
         self._python = subprocess.Popen(
             [*python, "-c", _RUN, "fork" if self.forks else "spawn", str(packages[0])],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             cwd=self.work,
-            env=os.environ | variables,
+            env=environment,
             start_new_session=True,
         )
         assert self._python.stdout

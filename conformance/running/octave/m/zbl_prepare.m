@@ -12,11 +12,12 @@ function zbl_prepare()
   ignore_function_time_stamp('all');
   for name = {'zbl_ask', 'zbl_send', 'zbl_finish', 'zbl_snapshot', 'zbl_run', 'input', 'ispc', 'setenv', ...
               'zbl_prefer', 'zbl_report', 'zbl_round', 'zbl_shadow', 'zbl_turn', 'zbl_v', 'zbl_at', 'zbl_over', 'zbl_setenv', ...
-              'clc', 'close', 'blkdiag', 'deal', 'isequal', 'fliplr', 'setdiff'}
+              'zbl_from', 'zbl_give', 'clc', 'close', 'blkdiag', 'deal', 'isequal', 'fliplr', 'setdiff'}
     nargin(name{1});
   end
   zbl_t();
   zbl_keep();
+  zbl_ran();
   evalc('name = 1, disp(1)');
   ismember(1, unique([1 2]));
   num2str(repmat(1i, 1, 2));

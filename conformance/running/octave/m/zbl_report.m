@@ -1,6 +1,13 @@
 function zbl_report(variables)
   % Report the variables, and the trace so far.
   zbl_keep();
-  zbl_send('held', variables);
+  how = zbl_ran();
+  if ~ischar(how)
+    zbl_send('held', variables);
+  elseif ~isempty(how)
+    for [x, name] = variables
+      zbl_give([how ' 0 0'], name, x);
+    end
+  end
   zbl_t();
 end

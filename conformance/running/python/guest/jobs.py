@@ -22,7 +22,7 @@ from typing import Any, NoReturn
 import numpy as np
 import numpy.random
 
-from . import events, guards, standins
+from . import events, giving, guards, standins
 from .line import SCRATCH, Over, line
 
 WORK = SCRATCH / "work"
@@ -75,10 +75,10 @@ def serve() -> NoReturn:
     import_ahead()
     guards.install()
     state = State()
-    gc.freeze()  # so that collecting after a run looks only at what the run made
     while threading.active_count() == 1:  # a thread that a script has left cannot be cleaned away
         line.answer("next")
         import_ahead()
+        gc.freeze()  # so that collecting after a run looks only at what the run made
         line.clock("busy")
         with contextlib.suppress(Over), warnings.catch_warnings(action="ignore"), np.printoptions(), np.errstate():
             _run(json.loads((WORK / "zbl_job.json").read_bytes()))
@@ -92,21 +92,28 @@ def serve() -> NoReturn:
 def _run(job: dict[str, Any]) -> None:
     events.watch.begin(job["turns"], job["only"])
     standins.know_tables(job["tables"])
+    standins.blind_pandas()
     module = types.ModuleType("zbl_script" if job["function"] else "__main__")
     sys.modules[module.__name__] = module
     sys.argv, sys.stdin, module.__file__ = ["zbl_script.py"], io.StringIO(), str(WORK / "zbl_script.py")
     sys.path[:0] = [folder for folder, _, _ in os.walk(WORK)]
     random.seed(1)
     numpy.random.seed(1)
-    variables = vars(module)
+    variables, returned = vars(module), False
+    marks = giving.Marks() if job["marked"] else None
     try:
+        if marks:
+            marks.begin(job["marked"], job["turns"])
         exec(compile(Path("zbl_script.py").read_text("utf-8"), module.__file__, "exec"), variables)
         if job["function"]:
-            result = variables[job["function"]](*(eval(text, {"np": np, "inf": np.inf}) for text in job["arguments"]))
+            known = {"np": np, "inf": np.inf, "zbl_struct": standins.Struct}
+            result = variables[job["function"]](*(eval(text, known) for text in job["arguments"]))
             if job["then"]:
                 result = variables[job["then"]](result)
-            results = result.values() if isinstance(result, dict) else result if isinstance(result, tuple) else [result]
-            variables = {f"return{k}": value for k, value in enumerate(results, 1)}
+            results = result if isinstance(result, tuple) else [result]
+            if isinstance(result, dict) and not marks:
+                results = list(result.values())
+            variables, returned = {f"return{k}": value for k, value in enumerate(results, 1)}, True
     except SystemExit:
         pass
     except Over:
@@ -120,4 +127,10 @@ def _run(job: dict[str, Any]) -> None:
         place = frames[-1] if frames else "- 0"
         missing = isinstance(error, ModuleNotFoundError) and not find_spec((error.name or "?").split(".")[0])
         line.event(f"error {place} {'missing' if missing else type(error).__name__}: {' '.join(str(error).split())}")
-    events.hold(variables)
+    finally:
+        sys.settrace(None)
+        sys.stderr = sys.__stderr__
+    if marks:
+        marks.end(variables, returned, job["holds"])
+    else:
+        events.hold(variables)

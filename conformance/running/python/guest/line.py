@@ -36,6 +36,10 @@ class Line:
         sys.stdout.flush()
         _print("\x1e" + text, file=self._out, flush=True)
 
+    def say(self, text: str) -> None:
+        """It goes with the next event."""
+        self._out.write(text)
+
     def clock(self, kind: str) -> None:
         self.event(f"{kind} {time.process_time():f}")
 

@@ -1,0 +1,1 @@
+"""Two programs run on the same inputs, and matched by their values. Start at `comparison.py`."""

@@ -1,0 +1,81 @@
+"""The numbers in a printed line, and how far each may have been rounded."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from zbuslab.network import Array
+
+SIGNIFICANT = 4  # the fewest digits that num2str, %g and the like keep, dropping any zeros at the end
+
+_FIGURE = re.compile(
+    r"""(?P<signs>(?:[-+−]\s*){0,2}) (?P<before>(?<![A-Za-z])[ij]\*?\s*\(?\s*-?)?
+    (?: (?P<whole>\d+|(?=\.\d)) (?:\.(?P<decimals>\d*))? (?:[eE](?P<power>[-+]?\d{1,3}))?
+      | (?<![A-Za-z])(?P<word>[Nn]a[Nn]|[Ii]nf|True|False|true|false)(?![A-Za-hk-z]) )
+    (?P<after>\s?[ij]\b)?""",
+    re.VERBOSE | re.ASCII,
+)
+_WORDS = {"nan": np.nan, "inf": np.inf, "true": 1.0, "false": 0.0}
+_NO_NUMBERS = re.compile(r"\b(?:np\.)?(?:u?int|float|complex)(?:8|16|32|64|128)\b|\x1b\[[\d;]*m")
+
+
+class Figure(NamedTuple):
+    value: float
+    rounding: float
+    follows: bool  # nothing but blanks and commas stand between it and the one before
+
+
+class Rounding(NamedTuple):
+    """What some code asks for. A number may show fewer digits than that, when the others are zeros."""
+
+    places: tuple[int, ...] = ()
+    digits: int = SIGNIFICANT
+    thousands: bool = False  # are set apart by commas
+
+    def of_figure(self, value: float, decimals: int, power: int | None) -> float:
+        if power is not None and decimals + 1 >= self.digits:
+            return float(0.5 * 10.0 ** (power - decimals))
+        asked = next((places for places in self.places if places >= decimals), None)
+        if power is None and asked is not None and (decimals or not asked):
+            return float(0.5 * 10.0**-asked)
+        if not value or (power is None and not decimals and abs(value) < 10 ** (self.digits - 1)):
+            return 0.0
+        if power is None and not decimals:
+            return 0.0 if self.digits == SIGNIFICANT else 0.5
+        return float(0.5 * 10.0 ** min((power or 0) - decimals, np.floor(np.log10(abs(value))) + 1 - self.digits))
+
+    def of_array(self, values: Array) -> Array:
+        """An array comes at full precision, so it is rounded only if its digits end where the code rounds."""
+        for places in self.places:
+            if places and np.allclose(values, values.round(places), rtol=1e-14, atol=0) and (values % 1).any():
+                return np.full(values.shape, 0.5 * 10.0**-places)
+        return np.zeros(values.shape)
+
+
+def figures_in(line: str, rounding: Rounding) -> list[Figure]:
+    line = _NO_NUMBERS.sub("", line)
+    if rounding.thousands:
+        line = re.sub(r"(?<=\d),(?=\d{3}\b)", "", line)
+    found, end = list[Figure](), 0
+    for match in _FIGURE.finditer(line):
+        follows = bool(found) and not line[end : match.start()].strip(" \t,;")
+        if match["word"]:
+            value, error = _WORDS[match["word"].lower()], 0.0
+        else:
+            decimals, power = match["decimals"] or "", match["power"]
+            value = float(f"{match['whole'] or 0}.{decimals}0e{power or 0}")
+            error = rounding.of_figure(value, len(decimals), int(power) if power else None) if value < np.inf else 0.0
+        imaginary = bool(match["before"] or match["after"])
+        found.append(Figure(_sign(match, line, imaginary) * value, error, follows and not imaginary))
+        end = match.end()
+    return found
+
+
+def _sign(match: re.Match[str], line: str, imaginary: bool) -> int:
+    """A dash is a minus if it touches the digits and does not join two names, or if it leads an imaginary part."""
+    signs = match["signs"].replace("−", "-")
+    if imaginary:
+        return -1 if (signs + (match["before"] or "")).count("-") % 2 else 1
+    joins = signs == "-" and line[: match.start()][-1:].isalnum() and match["decimals"] is None
+    return -1 if signs.endswith("-") and not signs.endswith("--") and not joins else 1

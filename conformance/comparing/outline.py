@@ -1,0 +1,143 @@
+"""What a script's text says about the lines that give out its results."""
+
+import re
+from collections import Counter
+from functools import cache, cached_property
+from typing import NamedTuple
+
+from conformance.comparing.figures import SIGNIFICANT, Rounding
+from conformance.source.flow import Slices, mentions
+from conformance.source.questions import ASKING
+from conformance.source.script import Script
+from conformance.source.tree import Node
+
+_FORMAT = re.compile(r"%[-+ 0#]*\d*(?:\.\d+)?[a-zA-Z%]|\{[^{}]*\}|\\[nt]")
+_PRINTING = frozenset({"print", "disp", "display", "fprintf", "printf", "puts"})
+
+
+class Site(NamedTuple):
+    file: str
+    line: int
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}"
+
+    @classmethod
+    def of(cls, node: Node) -> "Site":
+        return cls(node.source.name, node.line)
+
+
+class Phrase(NamedTuple):
+    site: Site
+    chosen: bool  # by a test, or from a list
+    printed: bool  # it stands in a call that prints
+
+
+class Outline:
+    def __init__(self, script: Script, function: Node | None) -> None:
+        self.script, self.function, self.files = script, function, list(script.sources)
+        self.slices = Slices(script)
+        for name in ("site", "statements", "words", "numbers", "rounding", "names", "behind"):
+            setattr(self, name, cache(getattr(self, name)))
+
+    def site(self, file: int, line: int, variable: str) -> Site:
+        """Where its statement begins. With no line, it is a variable that was held or returned."""
+        source = self.script.sources[self.files[file]]
+        if line:
+            starts = [each.line for each in source.statements if each.line <= line and each.kind != "block"]
+            return Site(source.name, max(starts, default=line))
+        writers = self.slices.writing(variable.partition(".")[0].removesuffix("~"))
+        if self.function:
+            inside = [node for node in self.function.walk() if node in writers or (node.op == "return" and node.parts)]
+            writers = inside or writers or [self.function]
+        return Site.of(writers[-1]) if writers else Site(source.name, 1)
+
+    def statements(self, site: Site) -> list[Node]:
+        found = [node for node in self.script.sources[site.file].statements if node.line == site.line]
+        return [node for node in found if not node.body] or found
+
+    def code(self, site: Site) -> str:
+        source = self.script.sources[site.file]
+        return source.lines[source.numbers.index(site.line)].strip() if site.line in source.numbers else ""
+
+    def _wording(self, site: Site) -> str:
+        strings = (node for each in self.statements(site) for node in each.expressions() if node.kind == "string")
+        return " ".join(_FORMAT.sub(" ", node.op) for node in strings)
+
+    def words(self, site: Site) -> frozenset[str]:
+        """Those that it prints whatever the data."""
+        return frozenset(re.findall(r"[^\W\d_]{2,}|[^\W\d_ij]", self._wording(site).lower()))
+
+    def numbers(self, site: Site) -> frozenset[float]:
+        """Those that it prints whatever the data."""
+        return frozenset(map(float, re.findall(r"[0-9]+(?:\.[0-9]+)?", self._wording(site))))
+
+    def names(self, site: Site) -> frozenset[str]:
+        """Its words and its variables, which may say what it gives out."""
+        variables = {name for each in self.statements(site) for name in mentions(each) if self.slices.writing(name)}
+        return self.words(site) | {part for name in variables for part in name.lower().split("_") if part}
+
+    def behind(self, site: Site) -> list[Node]:
+        return self.slices.behind(self.statements(site))
+
+    def rounding(self, site: Site | None) -> Rounding:
+        """What a line's own formats ask for, or else what any line's do. With no site, what `round` does."""
+        calls = [node for node in self.script.find("call") if "round" in node.callee or "precision" in node.text]
+        texts = [node.text for node in self.script.find("string")]
+        places = {int(digits) for text in [*texts, *(call.text for call in calls)] for digits in _places(text)}
+        if site is None:
+            return Rounding(tuple(sorted(places)))
+        own = " ".join(statement.text for statement in self.statements(site))
+        formats = own if re.search(r"[%:][^%{}'\"]{0,6}[deEfgGi]", own) else " ".join([own, *texts])
+        places |= {int(digits) for digits in re.findall(r"\.(\d+)f", formats)}
+        places |= {int(digits) for digits in re.findall(r"\.(\d+)%\}", formats)}
+        digits = [int(count) + (kind in "eE") for count, kind in re.findall(r"\.(\d+)([eEgG])(?![-+]?\d)", formats)]
+        digits += [int(count) for count in re.findall(r"2str\(.*?,\s*(\d)\)", own)]
+        thousands = bool(re.search(r":[^{}]*,[^{}]*\}", formats))
+        return Rounding(tuple(sorted(places)), min([SIGNIFICANT, *digits]), thousands)
+
+    @cached_property
+    def phrases(self) -> dict[str, Phrase]:
+        """The wordings that stand in one string and no other, so that seeing one printed says which string it was."""
+        strings = [node for node in self.script.find("string") if node.statement.parts[0] is not node]
+        plain = " | ".join(_plain(_FORMAT.sub("|", node.op)) for node in strings)
+        found = {}
+        for node in strings:
+            calls = {each.callee for each in node.ancestors()}
+            listed = node.parent is not None and node.parent.kind in ("row", "list", "other")
+            chosen = listed or any(each.kind == "arm" for each in node.ancestors())
+            for phrase in map(_plain, _FORMAT.split(node.op)):
+                if len(phrase) > 1 and _occurrences(phrase, plain) == 1 and not calls & ASKING:
+                    found[phrase] = Phrase(Site.of(node.statement), chosen, bool(calls & _PRINTING))
+        return found
+
+    def said(self, text: str) -> dict[str, int]:
+        """How often each phrase that a test chooses was printed."""
+        plain = _plain(text) if self.phrases else ""
+        return dict(+Counter({phrase: _occurrences(phrase, plain) for phrase in self.phrases}))
+
+    def never_run(self, ran: set[Site]) -> list[tuple[Site, int]]:
+        """The first and last line of each block that no run entered."""
+        found = []
+        waiting = [source.root for source in self.script.sources.values()]
+        for block in waiting:
+            body = [node for node in block.body if node.kind != "function"]
+            if block.kind in ("arm", "loop", "function") and body:
+                first, last = body[0].line, block.source.line(body[-1].end - 1)
+                if not any(Site(block.source.name, line) in ran for line in range(first, last + 1)):
+                    found.append((Site.of(body[0]), last))
+                    continue
+            waiting += block.body
+        return sorted(found)
+
+
+def _places(text: str) -> list[str]:
+    return re.findall(r"(?:round\w*\((?:[^{}]*,\s*)?(?:decimals\s*=\s*)?|precision\W+)(\d+)\s*[),]", text)
+
+
+def _plain(text: str) -> str:
+    return " ".join(re.findall(r"[^\W\d_]+|\|", text.lower()))
+
+
+def _occurrences(phrase: str, plain: str) -> int:
+    return f" {plain} ".replace(" ", "  ").count(f" {phrase.replace(' ', '  ')} ")

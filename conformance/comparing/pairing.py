@@ -1,0 +1,178 @@
+"""Pairing the original's results with the port's, by value. The strictest way is tried first."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from enum import Enum
+from functools import partial
+from operator import ge, ne
+from typing import NamedTuple
+
+import numpy as np
+
+from conformance.comparing.pools import Pool, couples, equal, joined, other_forms
+from conformance.comparing.results import Result, Table
+from conformance.source.marking import How
+
+MAX_REORDERED = 200  # rows, since each is looked for by itself
+
+
+class Way(Enum):
+    EQUAL = "equal"
+    RENUMBERED = "numbered from another start"
+    REORDERED = "in another order"
+    LAST = "at its last showing only"
+    POLAR = "in polar or rectangular form"
+    REPEATED = "given out once for both"
+    HELD = "in a variable of the port"
+
+
+class Partner(NamedTuple):
+    results: list[Result]
+    way: Way
+
+
+class Order(Enum):
+    """How much the order of a result's entries says."""
+
+    SORTED = "the program sorts, so all of it"
+    PLAIN = "rows that are labelled may come in any order"
+    ARBITRARY = "nothing, as with eigenvalues"
+
+
+class Pairing:
+    def __init__(self, ours: Sequence[Result], theirs: Sequence[Result], order: Callable[[Result], Order]) -> None:
+        self.ours, self.pool, self.order = [each for each in ours if not each.fixed], Pool(theirs), order
+        self.partners: dict[Result, Partner] = {}
+        self.tables: dict[Table, list[Result]] = defaultdict(list)
+        for result in self.ours:
+            self.tables[result.table].append(result)
+        for way in (self._columns, self._tables, self._scattered, self._reordered, self._last, self._polar):
+            way()
+        self._renumbered_singles()
+
+    @property
+    def unpaired(self) -> list[Result]:
+        return [result for result in self.ours if result not in self.partners]
+
+    def _take(self, results: Sequence[Result], places: np.ndarray | None, way: Way) -> None:
+        if places is not None:
+            self.partners |= dict.fromkeys(results, Partner(self.pool.take(places), way))
+
+    def _columns(self) -> None:
+        """A whole column is a whole column of the port's. Labels may be numbered from 0."""
+        for shift in (0, -1, 1):
+            for ours in self.unpaired:
+                labels = ours.whole and (ours.counts or (not ours.table.width and len(self.tables[ours.table]) > 1))
+                for theirs in self.pool.results if len(ours) > 1 and (labels or not shift) else ():
+                    if equal(ours, theirs, shift) and self.pool.is_untouched(theirs) and not _displaced(ours, theirs):
+                        self._take([ours], self.pool.places[theirs], Way.RENUMBERED if shift else Way.EQUAL)
+                        break
+
+    def _tables(self) -> None:
+        """A table may come out entry by entry."""
+        for columns in self.tables.values():
+            if len(wanted := [each for each in columns if each not in self.partners and not each.counts]) > 1:
+                self._take(wanted, self.pool.find(joined(wanted), _may_hold(wanted[0])), Way.EQUAL)
+
+    def _scattered(self) -> None:
+        """The longest first, since a single number is the likeliest to be found by chance."""
+        for ours in sorted(self.unpaired, key=lambda each: -len(each)):
+            places = self.pool.find(ours, _may_hold(ours, lambda rows: rows == 1)) if len(ours) == 1 else None
+            if places is None:  # a table with as many rows would have had it as a column
+                places = self.pool.find(ours, _may_hold(ours, partial(ne, len(ours))))
+            self._take([ours], places, Way.EQUAL)
+
+    def _reordered(self) -> None:
+        for table, columns in self.tables.items():
+            wanted = [each for each in columns if each not in self.partners]
+            if not wanted or len({len(each) for each in wanted}) > 1 or len(wanted[0]) > MAX_REORDERED:
+                continue
+            labelled = not table.width and len(wanted) > 1 and any(each.whole for each in wanted)
+            if self.order(wanted[0]) is Order.ARBITRARY or (labelled and self.order(wanted[0]) is Order.PLAIN):
+                self._rows_anywhere(wanted)
+
+    def _rows_anywhere(self, columns: list[Result]) -> None:
+        free, found = self.pool.free.copy(), []
+        for k in range(len(columns[0])):
+            row = joined([each.part(slice(k, k + 1)) for each in columns if not each.whole] or columns)
+            if (places := self.pool.find(row, _may_hold(columns[0]))) is None:
+                self.pool.free = free
+                return
+            found.append(places)
+            self.pool.take(places)
+        self._take(columns, np.concatenate(found), Way.REORDERED)
+
+    def _last(self) -> None:
+        """The original shows each iteration, and the port shows the last and no other."""
+        for ours in self.unpaired:
+            last = ours.part(slice(-ours.last, None))
+            if len(ours) > len(last) and not (ours.counts or (not ours.table.width and self._is_listing(ours))):
+                places = self.pool.find(last, _may_hold(ours, partial(ge, len(last))))
+                self._take([ours], places, Way.LAST)
+
+    def _is_listing(self, ours: Result) -> bool:
+        """Whether the port has other rows of it too, so that its rows are not the showings of one thing."""
+        return bool(self.pool.has(ours)[:-1].all())
+
+    def _polar(self) -> None:
+        for first, second in couples(self.ours):
+            if second not in self.partners or not second.values.any():
+                self._in_another_form(first, second)
+        for first, second in couples(self.pool.results) if self.unpaired else ():
+            if all(self.pool.is_untouched(each) or not each.values.any() for each in (first, second)):
+                forms = [Pool([form]) for pair in other_forms(first, second) for form in pair]
+                for ours in self.unpaired:
+                    if ours.values.any() and any(form.find(ours, bool) is not None for form in forms):
+                        places = np.concatenate([self.pool.places[first], self.pool.places[second]])
+                        self._take([ours], places, Way.POLAR)
+
+    def _in_another_form(self, first: Result, second: Result) -> None:
+        """The port may keep the size alone."""
+        if first in self.partners and (first.values.any() and (second in self.partners or not second.imaginary)):
+            return
+        forms = other_forms(first, second)
+        for pair in forms:
+            places = [self.pool.find(form, _may_hold(first)) for form in pair]
+            if places[0] is not None and places[1] is not None and pair[0].values.any():
+                self._take([first, second], np.concatenate([places[0], places[1]]), Way.POLAR)
+                return
+        if second.imaginary and first not in self.partners:
+            self._take([first], self.pool.find(forms[0][0], _may_hold(first)), Way.POLAR)
+
+    def _renumbered_singles(self) -> None:
+        """A port whose tables are numbered from 0 names a single row from 0 too."""
+        for labels, partner in list(self.partners.items()):
+            shift = int(partner.results[0].values[0] - labels.values[0]) if partner.way is Way.RENUMBERED else 0
+            for ours in self.unpaired if shift else ():
+                if ours.whole and np.isin(ours.values, labels.values).all():
+                    moved = replace(ours, values=ours.values + shift)
+                    self._take([ours], self.pool.find(moved, lambda theirs: theirs.whole), Way.RENUMBERED)
+
+    def excuse(self, results: Sequence[Result], held: Sequence[Result]) -> None:
+        """The last resorts: what the port gives out once for two of the original's results, or only holds."""
+        variables = [*held, *(form for a, b in couples(held) if b.imaginary for pair in other_forms(a, b) for form in pair)]
+        pool = Pool(variables) if results else self.pool
+        for ours in results:
+            if (places := self.pool.find(ours, _may_hold(ours), again=True)) is not None:
+                self._take([ours], places, Way.REPEATED)
+            elif partner := next((each for each in variables if equal(ours, each)), None):
+                self.partners[ours] = Partner([partner], Way.HELD)
+            elif not ours.whole and (places := pool.find(ours, bool, again=True)) is not None:
+                self.partners[ours] = Partner(pool.take(places), Way.HELD)
+
+
+def _displaced(ours: Result, theirs: Result) -> bool:
+    """In two matrices of one shape, each column must be in its own place."""
+    return ours.table.width == theirs.table.width > 1 and ours.column != theirs.column
+
+
+def _may_hold(ours: Result, rows: Callable[[int], bool] = bool) -> Callable[[Result], bool]:
+    """A curve has nearly any number somewhere on it, and so have the numbers of rows and of a message's wording."""
+
+    def suits(theirs: Result) -> bool:
+        if theirs.table.how is How.PLOTTED and ours.table.how is not How.PLOTTED:
+            return False
+        return rows(len(theirs)) and not (theirs.whole and (theirs.fixed or (theirs.counts and len(ours) == 1)))
+
+    return suits

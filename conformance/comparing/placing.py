@@ -1,0 +1,183 @@
+"""The line where the port parts from the original.
+
+The traces say which statements are suspect. Small edits are then tried, the likeliest first, and one that makes the
+port agree shows the place, and names the trap. Without one, the first suspect stands.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from conformance.comparing import traces, typos
+from conformance.comparing.bench import Bench, Trial
+from conformance.comparing.differences import Difference, Kind, Match
+from conformance.comparing.literals import Literal, Role
+from conformance.comparing.outline import Site
+from conformance.comparing.steps import Step
+from conformance.comparing.traces import Parting, Strays, Values
+from conformance.comparing.traps import TRAPS, Mend
+from conformance.comparing.twins import one_sided
+from conformance.source.tree import Edit, Node, applied
+
+MAX_MENDS = 240  # that are run
+BUDGET = 4.0  # seconds of processor time for them, if the port is slow
+NEAREST = 3  # suspects that get every kind of edit before the others get any
+MAX_DATA = 12  # tries of one program's number for the other's
+_COMMON = ("one-based", "range-end", "matrix-product", "transpose")  # traps that offer an edit on almost every line
+
+
+class Candidate(NamedTuple):
+    mend: Mend
+    cause: str | None = None
+    lesson: str = ""
+    original: Site | None = None
+
+
+class Place(NamedTuple):
+    original: Site | None
+    port: Site
+    parting: Parting | None = None
+    cause: str | None = None
+    lesson: str = ""
+    mend: str = ""  # the port's line, as it would then be
+    traced: bool = True  # or a run was too long for that
+
+
+class Placer:
+    def __init__(self, bench: Bench, own: Trial, trial: Trial) -> None:
+        assert trial.match
+        self.bench, self.own, self.trial, self.match = bench, own, trial, trial.match
+        self.original, self.port = bench.original, bench.port
+        self.difference: Difference = trial.match.differences[0]
+        self.behind = self.port.outline.behind(self.difference.port) if self.difference.port.line else []
+        self.ours, self.theirs = self.original.trace(trial.our_changes), self.port.trace(trial.their_changes)
+        self.values = Values(self.ours.steps)
+
+    def place(self) -> Place:
+        difference = self.difference
+        strays = Strays(self.theirs.steps, self.values, self.port.outline)
+        suspects = self._suspects(strays)
+        traced = self.ours.complete and self.theirs.complete
+        if candidate := self._mend(suspects):
+            mended = self.port.trace(self.trial.their_changes, _runnable(candidate.mend))
+            parting = traces.by_a_mend(self.values, self.theirs.steps, mended.steps)
+            site, line = self._edited(candidate.mend)
+            original = candidate.original or (self._facing(site, parting.ours.site) if parting else difference.original)
+            return Place(original, site, parting, candidate.cause, candidate.lesson, line, traced)
+        if not suspects or (difference.kind is Kind.CRASH and not self._is_sure(suspects[0], strays)):
+            return Place(difference.original, difference.port, traced=traced)
+        ours = self._our_strays()
+        twin = strays.counterpart(suspects[0], ours)
+        original = twin.site if twin else ours[0].site if ours else difference.original
+        return Place(original, suspects[0].site, traces.between(twin, suspects[0]) if twin else None, traced=traced)
+
+    def _is_sure(self, suspect: Step, strays: Strays) -> bool:
+        return strays.counterpart(suspect, self._our_strays()) is not None
+
+    def _suspects(self, strays: Strays) -> list[Step]:
+        """A statement whose values the original lacks even where the two agree is only the port's own way."""
+        if not self.ours.steps:
+            return []
+        relevant = {Site.of(node) for node in self.behind}
+        if self.trial.changes:
+            usual = Strays(self.port.trace({}).steps, Values(self.original.trace({}).steps), self.port.outline)
+            relevant -= {step.site for step in usual.steps}
+        return traces.first_strays(strays.steps, relevant)
+
+    def _our_strays(self) -> list[Step]:
+        outline, site = self.original.outline, self.difference.original
+        strays = Strays(self.ours.steps, Values(self.theirs.steps), outline).steps
+        relevant = {Site.of(node) for node in outline.behind(site)} if site else {step.site for step in strays}
+        return traces.first_strays(strays, relevant)
+
+    def _facing(self, port: Site, original: Site) -> Site:
+        """If the port's slip is in a loop's bound or in a test, the original's loop or test."""
+        kinds = {node.kind for node in self.port.outline.statements(port)} & {"loop", "arm"}
+        holders = (each for node in self.original.outline.statements(original)[:1] for each in node.ancestors())
+        return next((Site.of(each) for each in holders if each.kind in kinds), original)
+
+    def _mend(self, suspects: Sequence[Step]) -> Candidate | None:
+        """One that ends every difference, or else one of a known trap that ends the first."""
+        seconds = max(self.port.run(self.trial.their_changes, self.bench.holds).seconds, BUDGET / MAX_MENDS)
+        seen, partial = set(), None
+        for candidate in islice(self._candidates(suspects), int(BUDGET / seconds)):
+            if tuple(candidate.mend) in seen:
+                continue
+            seen.add(tuple(candidate.mend))
+            mend = _runnable(candidate.mend)
+            match = self.bench.with_mend(self.trial, mend)
+            if self._helps(match) and (not self.trial.changes or self._keeps(self.bench.with_mend(self.own, mend))):
+                if not match.differences:
+                    return candidate
+                if not partial and candidate.cause and candidate.cause not in _COMMON:
+                    partial = candidate
+        return partial
+
+    def _helps(self, match: Match) -> bool:
+        """The result that differed now has a partner, and none that had one has lost it."""
+        if any(each.kind is Kind.CRASH for each in match.differences):
+            return False
+        wanted = {each.key for each in self.match.partners}
+        if self.difference.ours:
+            wanted.add(self.difference.ours.key)
+        paired = {each.key for each in match.partners} - {each.ours.key for each in match.differences if each.ours}
+        wanted -= {each.ours.key for each in self.match.differences[1:] if each.ours}
+        return wanted <= paired and len(match.differences) < len(self.match.differences) + (not self.difference.ours)
+
+    def _keeps(self, match: Match) -> bool:
+        assert self.own.match
+        return not match.differences and len(match.partners) >= len(self.own.match.partners)
+
+    def _candidates(self, suspects: Sequence[Step]) -> Iterator[Candidate]:
+        outline = self.port.outline
+        first = [node for step in suspects[:NEAREST] for node in outline.statements(step.site)]
+        near = list(dict.fromkeys(each for node in first for each in (node, *node.ancestors()) if each.kind != "function"))
+        near = [node for node in near if node.parts] or outline.statements(self.difference.port)
+        feeding = outline.slices.behind(near)
+        rest = [node for node in dict.fromkeys([*feeding, *self.behind, *self.port.script.main.statements]) if node not in near]
+        yield from islice(self._of_data(), MAX_DATA)
+        yield from self._of_traps(near, common=False)
+        yield from self._of_traps(rest, common=False)
+        for node in near:
+            yield from self._of_traps([node], common=True)
+            yield from self._of_typos([node])
+        yield from self._of_traps(rest, common=True)
+        yield from self._of_typos(rest)
+
+    def _of_traps(self, statements: Sequence[Node], common: bool) -> Iterator[Candidate]:
+        for trap in TRAPS if self.port.script.language == "python" else ():
+            if (trap.name in _COMMON) == common:
+                nodes = (node for statement in statements for node in (statement, *statement.expressions()))
+                yield from (Candidate(mend, trap.name, trap.lesson) for node in nodes for mend in trap.find(node))
+
+    def _of_typos(self, statements: Sequence[Node]) -> Iterator[Candidate]:
+        python = self.port.script.language == "python"
+        for find in (typos.in_signs, typos.in_terms):
+            nodes = (node for statement in statements for node in (statement, *statement.expressions()))
+            yield from (Candidate(mend) for node in nodes for mend in find(node, python))
+
+    def _of_data(self) -> Iterator[Candidate]:
+        """A number that was copied wrongly, and a datum that is written again where its variable should be."""
+        in_code = [each for each in one_sided(self.port, self.original) if each.file in self.port.script.sources]
+        for ours, theirs, mend in typos.for_data(one_sided(self.original, self.port), in_code):
+            lesson = f"The port has {theirs.signed:.12g} where the original has {ours.signed:.12g}."
+            yield Candidate(mend, "other-datum", lesson, self._site_of(ours))
+        for datum in (self.port.by_key[key] for key in self.trial.their_changes):
+            again = [each for each in self.port.literals if each.value == datum.value and each.role is Role.CONSTANT]
+            for each in again if datum.name and not datum.table else ():
+                lesson = f"The port has the number {datum.value:g} written in, where it should use `{datum.name}`."
+                yield Candidate([Edit(each.file, each.start, each.end, datum.name)], "hard-coded", lesson)
+
+    def _site_of(self, literal: Literal) -> Site | None:
+        return Site(literal.file, literal.line) if literal.file in self.original.script.sources else None
+
+    def _edited(self, mend: Mend) -> tuple[Site, str]:
+        source = self.port.script.sources[mend[0].file]
+        first, last = source.row(min(each.start for each in mend)), source.row(max(each.end for each in mend))
+        text = applied(source.text, mend, source.starts[first], source.starts[last] + len(source.lines[last]))
+        return Site(source.name, source.numbers[first]), text.strip()
+
+
+def _runnable(mend: Mend) -> Mend:
+    """The port may not have imported NumPy."""
+    return [edit._replace(new=edit.new.replace("np.", "__import__('numpy').")) for edit in mend]

@@ -1,0 +1,144 @@
+"""Running both programs on varied inputs, until they differ or the variations run out."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from conformance.comparing import variations
+from conformance.comparing.bench import Bench, Trial
+from conformance.comparing.inputs import Input, Nature, inputs_of
+from conformance.comparing.literals import Changes, Literal, Role
+from conformance.comparing.outline import Site
+from conformance.comparing.program import Program
+from conformance.comparing.twins import Finder
+from conformance.source.flow import mentions
+from conformance.source.tree import Node
+
+MAX_INPUTS = 60  # numbers and columns that are paired and varied
+MAX_VARIATIONS = 80
+BUDGET = 6.0  # seconds of processor time, after which a slow script gets no more variations
+_ROUNDING = frozenset({"round", "floor", "ceil", "fix", "mod", "rem", "int32", "idivide", "int"})
+_RANKING = frozenset({"max", "min", "sort", "sortrows", "unique", "find", "mode", "argmax", "argmin", "sorted"})
+
+
+class Searched(NamedTuple):
+    agreed: list[Trial]
+    differing: Trial | None  # with the fewest changed numbers
+    declined: list[Trial]  # that the original takes, and on which the port gives nothing to compare
+    unvaried: list[Literal]  # data with no twin in the port
+    cut_short: bool
+
+
+class Search:
+    def __init__(self, bench: Bench) -> None:
+        self.bench, self.original = bench, bench.original
+        self.finder = Finder(bench)
+        self.agreed: list[Trial] = []
+        self.declined: list[Trial] = []
+        self.tried: set[frozenset[tuple[str, float]]] = set()
+
+    def run(self) -> Searched:
+        inputs, differing, cut_short = inputs_of(self.original), None, False
+        for changes in self._plan(inputs[:MAX_INPUTS]):
+            if cut_short := self.bench.seconds > BUDGET or len(self.tried) >= MAX_VARIATIONS + len(inputs):
+                break
+            if (trial := self._attempt(changes)) and trial.differs:
+                differing = self._shrunk(trial)
+                break
+        paired = {*self.finder.twins, *(each.key for twin in self.finder.twins.values() for each in twin.ours)}
+        data = [each for item in inputs for each in item.literals if each.role is Role.DATUM]
+        unvaried = [each for each in data if each.key not in paired]
+        return Searched(self.agreed, differing, self.declined, unvaried, cut_short or len(inputs) > MAX_INPUTS)
+
+    def _attempt(self, changes: Changes) -> Trial | None:
+        literals, twins = self.original.by_key, self.finder.twins
+        changes = {key: value for key, value in changes.items() if key in twins and value != literals[key].value}
+        if not changes or frozenset(changes.items()) in self.tried:
+            return None
+        self.tried.add(frozenset(changes.items()))
+        trial = self.bench.attempt(changes, twins)
+        if trial.match and trial.agrees:
+            self.bench.known.learn(trial.match)
+            self.agreed.append(trial)
+        elif trial.why:
+            self.declined.append(trial)
+        return trial
+
+    def _plan(self, inputs: Sequence[Input]) -> Iterator[Changes]:
+        """The passes that find the most come first."""
+        for item in inputs:
+            self.finder.find(item)
+            before = len(self.agreed)
+            for changes in variations.gentle(item):
+                if len(self.agreed) == before or item.nature is Nature.WHOLE:
+                    yield changes
+        yield from self.original.recorded
+        data = [item for item in inputs if item.literals[0].role is Role.DATUM]
+        yield from (changes for item in data for changes in variations.zeros(item))
+        yield from variations.parallels(data)
+        for item in self._behind(self._calling(_ROUNDING), data):
+            yield from variations.halves(item)
+        for item in self._behind(self._calling(_RANKING), data):
+            yield from variations.ties(item)
+        for test in self._tests():
+            yield from variations.limits(self._behind([test], data), self._literals_behind([test]))
+        for vary in (variations.far, variations.signs, variations.outliers):
+            yield from (changes for item in data for changes in vary(item))
+        for item in inputs:
+            for changes in variations.further(item):
+                if item in self._behind(self._one_way(), inputs):
+                    yield changes
+
+    def _calling(self, functions: frozenset[str]) -> list[Node]:
+        return [node for node in self.original.script.find("assign", "do", "arm", "jump") if mentions(node) & functions]
+
+    def _tests(self) -> list[Node]:
+        """The statements that compare amounts, apart from a loop's own test."""
+        found = [node.statement for node in self.original.script.find("binary") if node.op in ("<", ">", "<=", ">=")]
+        return [node for node in dict.fromkeys(found) if node.kind != "loop"]
+
+    def _one_way(self) -> list[Node]:
+        """The tests with an arm that no run has entered."""
+        unreached = {site for site, _ in self.original.outline.never_run(self.ran())}
+        return [arm for arm in self.original.script.find("arm") if arm.body and Site.of(arm.body[0]) in unreached]
+
+    def ran(self) -> set[Site]:
+        runs = [self.original.own, *(self.original.run(trial.our_changes) for trial in self.agreed)]
+        return {site for run in runs for site in run.ran}
+
+    def _literals_behind(self, statements: Sequence[Node]) -> list[Literal]:
+        return literals_behind(self.original, statements)
+
+    def _behind(self, statements: Sequence[Node], inputs: Sequence[Input]) -> list[Input]:
+        behind = set(self._literals_behind(statements))
+        return [item for item in inputs if item.literals[0] in behind]
+
+    def _shrunk(self, trial: Trial) -> Trial:
+        """Drop changes, in halves and then in smaller parts, for as long as a difference stays."""
+        size = (len(trial.changes) + 1) // 2
+        while size and len(trial.changes) > 1:
+            keys = list(trial.changes)
+            parts = [keys[k : k + size] for k in range(0, len(keys), size)]
+            for kept in [*parts, *([key for key in keys if key not in part] for part in parts)]:
+                smaller = self.bench.attempt({key: trial.changes[key] for key in kept}, self.finder.twins)
+                if smaller.differs and 0 < len(kept) < len(keys):
+                    trial, size = smaller, min(size, len(kept))
+                    break
+            else:
+                size = size - 1 if size < 3 else (size + 1) // 2
+            size = min(size, (len(trial.changes) + 1) // 2)
+        return trial
+
+
+def literals_behind(program: Program, statements: Sequence[Node]) -> list[Literal]:
+    """Answers, arguments and files count as behind anything."""
+    behind = program.outline.slices.behind(statements)
+    spans = [(node.source.name, node.start, node.head if node.body else node.end) for node in behind]
+    return [
+        each
+        for each in (program.literals if statements else ())
+        if each.role is not Role.TOLERANCE
+        and (
+            each.file not in program.script.sources
+            or any(file == each.file and start <= each.start < end for file, start, end in spans)
+        )
+    ]

@@ -1,0 +1,158 @@
+"""What is known of one program's results: which say something, and how far each may be from its true value."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache, cached_property
+from random import Random
+
+import numpy as np
+
+from conformance.comparing.literals import Changes, Role
+from conformance.comparing.outline import Site
+from conformance.comparing.pairing import Order
+from conformance.comparing.program import Program, Run
+from conformance.comparing.results import Key, Result
+from conformance.source.flow import mentions
+from zbuslab.network import Array
+
+TOLERANCE = 1e-6  # of each number; far above rounding, and below any slip
+OF_THE_LARGEST = 1e-9  # of a column or a matrix, for its entries that are all but zero
+NOISE = 1e-12  # the size of a nudge that changes only the rounding of the arithmetic
+EXACT = 2.0**-10  # a multiple of this is taken to be meant exactly
+NOISE_MARGIN = 10  # times what that nudge moves a result by, since rounding errors vary
+TIGHTER = 1e-3  # times its own tolerance, at which an iteration is taken to have reached its limit
+CONVERGENCE_MARGIN = 3  # times the distance to that limit
+MOST_UNCONVERGED = 0.01  # of a result; a port that stops further than this from its own limit has not converged
+
+RANDOM = frozenset({"rand", "randn", "randi", "randperm", "random", "default_rng", "normrnd", "unifrnd"})
+CLOCKS = frozenset(
+    {"toc", "cputime", "clock", "etime", "now", "date", "datestr", "datetime", "time", "perf_counter", "process_time"}
+)
+# The relative accuracy of solvers at their default settings, with room for the error to build up.
+SOLVERS = {
+    **dict.fromkeys(("ode45", "ode23", "ode23s", "ode15s", "solve_ivp"), 1e-2),
+    **dict.fromkeys(("fminsearch", "fminbnd", "fminunc", "minimize", "minimize_scalar"), 1e-3),
+    **dict.fromkeys(("fsolve", "quad", "quadgk", "integral", "odeint"), 1e-5),
+}
+_UNORDERED = frozenset({"eig", "eigs", "eigvals", "roots"})
+_SORTING = frozenset({"sort", "sortrows", "sorted", "argsort", "sort_values"})
+
+Slack = dict[Key, Array]
+
+
+class Side:
+    def __init__(self, program: Program, tolerance: float) -> None:
+        self.program, self.tolerance = program, tolerance
+        self.calls_behind = cache(self._calls_behind)
+        self.usual: dict[Key, float] = {}  # the slack that each result had on the program's own numbers
+
+    def _calls_behind(self, site: Site) -> frozenset[str]:
+        outline = self.program.outline
+        names = {name for statement in outline.behind(site) for name in mentions(statement)}
+        return frozenset(name for name in names if not outline.slices.writing(name))
+
+    def unrepeatable(self, result: Result) -> str:
+        """Why another run would give another value, or ''."""
+        calls = self.calls_behind(result.site)
+        return "random numbers" if calls & RANDOM else "a clock" if calls & CLOCKS else ""
+
+    def order(self, result: Result) -> Order:
+        calls = self.calls_behind(result.site)
+        return Order.SORTED if calls & _SORTING else Order.ARBITRARY if calls & _UNORDERED else Order.PLAIN
+
+    def solver(self, result: Result) -> str:
+        """The least exact of the library's solvers that it comes from."""
+        return max(self.calls_behind(result.site) & SOLVERS.keys(), key=SOLVERS.__getitem__, default="")
+
+    def is_trivial(self, result: Result, changes: Changes) -> bool:
+        """Whether it only numbers rows, is all zeros, or repeats what the program was given."""
+        given = [*self._given, *map(abs, changes.values())]
+        if result.fixed or result.counts or not result.values.any():
+            return True
+        return len(result) <= len(given) and bool(np.isin(abs(result.values), given).all())
+
+    @cached_property
+    def _given(self) -> list[float]:
+        return [0.0, *(each.value for each in self.program.literals if each.role is not Role.CONSTANT)]
+
+    @cached_property
+    def tolerances(self) -> dict[str, float]:
+        return {each.key: each.value for each in self.program.literals if each.role is Role.TOLERANCE}
+
+    @cached_property
+    def _least(self) -> float:
+        """A program that is given very small numbers may mean its very small results."""
+        amounts = (each.value for each in self.program.literals if each.value and each.role is not Role.TOLERANCE)
+        return self.tolerance * min(amounts, default=1.0)
+
+    def widened(self, results: Sequence[Result], slack: Slack) -> list[Result]:
+        """With margins for all that is no difference."""
+        largest = dict.fromkeys((each.table for each in results), 0.0)
+        for each in results:
+            largest[each.table] = max(largest[each.table], each.largest)
+        noise = min(NOISE * max([1.0, *largest.values()]), self._least)
+        found = []
+        for each in results:
+            margin = each.margin + np.nan_to_num(abs(each.values), posinf=0) * self.tolerance / 2 + noise
+            margin += OF_THE_LARGEST * (largest[each.table] if each.table.width else each.largest)
+            if not each.whole:
+                margin += self._solver_error(each) + self.usual.get(each.key, 0.0)
+            if len(slack.get(each.key, ())) == len(each):
+                margin += slack[each.key]
+            found.append(replace(each, margin=margin))
+        return found
+
+    def _solver_error(self, result: Result) -> float:
+        """A script that sets a solver's tolerance is held to that."""
+        accuracy = SOLVERS.get(self.solver(result), 0.0)
+        if accuracy and self.tolerances:
+            accuracy = min(accuracy, max(self.tolerances.values()) / TIGHTER)
+        return accuracy * result.largest
+
+    def slack(self, changes: Changes, holds: bool, loosest: float | None = None) -> Slack:
+        """Measured: how far each result moves with the rounding of the arithmetic, and with a tighter tolerance.
+        `loosest` is the other program's tolerance. One that is looser than that earns nothing."""
+        run = self.program.run(changes, holds)
+        slack = self._noise(run, changes, holds)
+        tighter = {key: value * TIGHTER for key, value in self.tolerances.items() if value <= (loosest or value)}
+        moved = _moved(run, self.program.run({**changes, **tighter}, holds)) if tighter else {}
+        for result in [*run.results, *run.held]:
+            if result.key in moved and not result.whole:
+                most = np.inf if loosest is None else MOST_UNCONVERGED * result.largest
+                slack[result.key] = slack.get(result.key, 0) + np.minimum(CONVERGENCE_MARGIN * moved[result.key], most)
+        if not changes:
+            self.usual = {key: float(np.median(each)) for key, each in slack.items()}
+        return slack
+
+    def _noise(self, run: Run, changes: Changes, holds: bool) -> Slack:
+        """On the program's own numbers, a nudge that changes the way through it is a step, and not noise."""
+        slack: Slack = {}
+        for other in self._nudged(changes, holds):
+            for key, moved in _moved(run, other).items() if changes or other.ran == run.ran else ():
+                slack[key] = np.maximum(slack.get(key, 0), NOISE_MARGIN * moved)
+        return slack
+
+    def is_steady(self, changes: Changes, holds: bool) -> bool:
+        """Whether the rounding of the arithmetic leaves alone what is said, and how much of it."""
+
+        def shape(run: Run) -> object:
+            return {each.key: len(each) for each in run.results}, run.said
+
+        usual = shape(self.program.run(changes, holds))
+        return all(other.failure or shape(other) == usual for other in self._nudged(changes, holds))
+
+    def _nudged(self, changes: Changes, holds: bool) -> Iterator[Run]:
+        """Equal numbers get equal nudges, so that ties stay, and those that a double holds exactly get none."""
+        values = {each.key: changes.get(each.key, each.value) for each in self.program.literals}
+        inexact = {key: value for key, value in values.items() if value % EXACT}
+        sizes = {value: NOISE * Random(abs(value)).uniform(1, 2) for value in set(inexact.values())}
+        for sign in (1, -1) if inexact else ():
+            nudged = {key: value * (1 + sign * sizes[value]) for key, value in inexact.items()}
+            yield self.program.run({**changes, **nudged}, holds)
+
+
+def _moved(run: Run, other: Run) -> Slack:
+    theirs = {each.key: each for each in [*other.results, *other.held]} if not other.failure else {}
+    alike = [each for each in [*run.results, *run.held] if len(theirs.get(each.key, ())) == len(each)]
+    with np.errstate(invalid="ignore"):
+        return {each.key: np.nan_to_num(abs(each.values - theirs[each.key].values), posinf=0) for each in alike}

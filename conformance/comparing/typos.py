@@ -1,0 +1,56 @@
+"""Edits that undo a slip of the fingers, in either language. They name no trap: one that works shows only the place."""
+
+from collections.abc import Iterator, Sequence
+
+from conformance.comparing.literals import Literal
+from conformance.comparing.traps import Mend, by_one, operator, renamed, wrapped
+from conformance.source.tree import Edit, Node
+
+_OPERATORS = {
+    **{"+": ("-",), "-": ("+",), "*": ("/",), "/": ("*",), ".*": ("./",), "./": (".*",)},
+    **{"<": ("<=", ">"), "<=": ("<", ">="), ">": (">=", "<"), ">=": (">", "<=")},
+    **{"and": ("or",), "or": ("and",), "&&": ("||",), "||": ("&&",), "&": ("|",), "|": ("&",)},
+}
+_ASSIGNING = {"+=": ("-=", "="), "-=": ("+=",), "*=": ("/=",), "/=": ("*=",)}
+_FUNCTIONS = {"sin": "cos", "cos": "sin", "max": "min", "min": "max", "log": "log10", "log10": "log"}
+_FUNCTIONS |= {"floor": "ceil", "ceil": "floor", "real": "imag", "imag": "real", "any": "all", "all": "any"}
+
+
+def in_signs(node: Node, python: bool) -> Iterator[Mend]:
+    """An operator or a function for its opposite."""
+    if (node.kind, node.op) == ("binary", "==") and node.parent is node.statement and node.statement.kind == "do":
+        yield [operator(node, "=")]
+    elif node.kind == "binary":
+        yield from ([operator(node, other)] for other in _OPERATORS.get(node.op, ()))
+    elif (node.kind, node.op) == ("unary", "-"):
+        yield [Edit(node.source.name, node.start, node.start + 1, "+" if node.parent and node.parent.kind == "row" else "")]
+    elif node.kind == "assign" and node.op in _ASSIGNING:
+        yield from ([operator(node, other)] for other in _ASSIGNING[node.op])
+    elif node.kind == "assign" and python and node.parts[0].kind == "index":
+        yield [operator(node, "+=")]
+    elif node.callee in _FUNCTIONS:
+        yield [renamed(node, _FUNCTIONS[node.callee])]
+    elif node.callee == "conj" and node.parts[1:]:
+        yield [node.parts[0].replaced("")]
+    elif node.kind == "postfix":
+        yield [Edit(node.source.name, node.parts[0].end, node.end, ".'" if node.op == "'" else "'")]
+
+
+def in_terms(node: Node, python: bool) -> Iterator[Mend]:
+    """A sign, a conjugate or a size that is missing, a subscript that is out by one, and two in each other's place."""
+    if node.kind == "assign" and node.parts[-1].kind not in ("list", "matrix", "string"):
+        prefix = "np." if python else ""
+        for function in ("-", f"{prefix}conj", "abs"):
+            yield wrapped(node.parts[-1], f"{function}(", ")")
+    if node.kind in ("index", "call") and len(node.parts) == 3 and node.parts[1].key != node.parts[2].key:
+        yield [node.parts[1].replaced(node.parts[2].text), node.parts[2].replaced(node.parts[1].text)]
+    if node.kind in ("index", "range") and not python:
+        counted = node.parts if node.kind == "range" else node.parts[1:]
+        yield from (mend for each in counted if each.kind not in ("colon", "range") for mend in by_one(each))
+
+
+def for_data(ours: Sequence[Literal], theirs: Sequence[Literal]) -> Iterator[tuple[Literal, Literal, Mend]]:
+    """Of the numbers that stand on one side only, the original's in place of the port's."""
+    for b in theirs:
+        for a in sorted(ours, key=lambda a: abs(a.value / b.value - 1)):
+            yield a, b, [Edit(b.file, b.start, b.end, a.digits(a.value))]

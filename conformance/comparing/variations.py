@@ -1,0 +1,161 @@
+"""Other numbers for the original's inputs, each chosen to bring out a kind of slip that its own numbers may hide.
+
+They depend on the original alone, and are the same on every machine, so that a recording has them.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from random import Random
+
+import numpy as np
+
+from conformance.comparing.inputs import SMALL, Input, Nature
+from conformance.comparing.literals import Changes, Literal, Role
+
+GENTLE = (0.04, 0.16)  # the least and the most of itself that a gentle change moves a number by
+FOR_ZERO = (0.13, 17.0)  # what a zero among zeros becomes: it may be in per unit, or in degrees or megawatts
+FAR = (2.3, 0.43)  # times itself: enough to make most limits bind
+FURTHER = (1.3, 0.75, 6.0, 0.15)  # for the inputs of a test that has gone only one way
+DIGITS = 3  # that a changed number has, so that a person can type it
+GRID = 5  # numbers in rising order, from which they are taken to be an axis that must stay in order
+MAX_TIES = 3  # for each column
+
+Pass = Callable[[Input], Iterator[Changes]]
+
+
+def gentle(item: Input) -> Iterator[Changes]:
+    """Every number a little off, so that none is whole or zero, and no two are equal. Whole ones move by one."""
+    literals, first = item.literals, item.literals[0]
+    if item.choices:
+        yield from ({first.key: choice} for choice in item.choices if choice != first.value)
+    elif item.nature is Nature.GRAIN:
+        yield from ({first.key: first.value * factor} for factor in (0.5, 2))
+    elif item.nature is Nature.WHOLE and len(literals) == 1:
+        yield from ({first.key: first.value + step} for step in (1, -1) if first.value + step > 0 or first.value == 1)
+    elif item.nature is Nature.WHOLE:
+        yield from _recoded(literals)
+    elif _is_axis(literals):
+        yield from _scaled(literals, [1 + GENTLE[1]])
+    else:
+        usual = float(np.median([each.value for each in literals if each.value] or FOR_ZERO[0]))
+        yield {each.key: _off(each, each.value or usual) for each in literals}
+        yield {each.key: _off(each, each.value) for each in literals if each.value}
+
+
+def _off(literal: Literal, value: float) -> float:
+    """A number up to 1 stays below it, as a power factor must."""
+    chance = Random(f"{literal.line} {literal.start}")
+    step = chance.uniform(*GENTLE) / (4 if 0.8 < value < 1.2 else 1)
+    new = _short(value * (1 - step if value <= 1 and value * (1 + step) >= 1 else 1 + chance.choice((step, -step))))
+    return new if new % 1 else new + 0.3
+
+
+def _short(value: float) -> float:
+    return float(f"{value:.{DIGITS}g}")
+
+
+def _is_axis(literals: Sequence[Literal]) -> bool:
+    return len(literals) >= GRID and bool((np.diff([each.signed for each in literals]) > 0).all())
+
+
+def _scaled(literals: Sequence[Literal], factors: Sequence[float]) -> Iterator[Changes]:
+    for factor in factors:
+        yield {each.key: float(f"{each.value * factor:.{DIGITS + 3}g}") for each in literals if each.value}
+
+
+def _recoded(literals: Sequence[Literal]) -> Iterator[Changes]:
+    """The last of a column of flags is turned over, and the last of a column of counts grows. Labels stay."""
+    values = [each.value for each in literals]
+    if set(values) <= {0, 1}:
+        yield {literals[-1].key: 1 - values[-1]}
+    elif max(values) > SMALL:
+        yield {literals[-1].key: values[-1] + 1}
+
+
+def zeros(item: Input) -> Iterator[Changes]:
+    if item.nature is Nature.AMOUNT and not any(each.value for each in item.literals):
+        yield {each.key: _off(each, FOR_ZERO[1]) for each in item.literals}
+    if item.signed and not any(each.value for each in item.literals):
+        yield {item.literals[-1].key: -FOR_ZERO[1]}
+
+
+def signs(item: Input) -> Iterator[Changes]:
+    """Of the largest in a column, which is the likeliest to matter."""
+    largest = max(item.literals, key=lambda each: each.value)
+    if item.signed and largest.value and not (item.choices or _is_axis(item.literals)):
+        yield {largest.key: -largest.value}
+
+
+def far(item: Input) -> Iterator[Changes]:
+    yield from _moved(item, FAR)
+
+
+def further(item: Input) -> Iterator[Changes]:
+    yield from _moved(item, FURTHER)
+
+
+def _moved(item: Input, factors: Sequence[float]) -> Iterator[Changes]:
+    """Whole numbers stay whole, since a port may be right about fractions only."""
+    literals = [each for each in item.literals if each.value]
+    small = max(each.value for each in item.literals) <= SMALL
+    if item.choices or item.nature is Nature.GRAIN or (item.nature is Nature.WHOLE and (small or len(literals) > 1)):
+        return
+    for factor in factors:
+        if _is_axis(item.literals):
+            yield from _scaled(literals, [factor])
+        else:
+            yield {each.key: _like(each, each.value * factor) for each in literals}
+
+
+def _like(literal: Literal, value: float) -> float:
+    return _short(value) if literal.value % 1 or literal.pointed else max(1, round(value)) // 2 * 2 + 1
+
+
+def outliers(item: Input) -> Iterator[Changes]:
+    """One entry of a column far from the others, which changes their order."""
+    literals = [each for each in item.literals if each.value]
+    if len(literals) > 1 and not _is_axis(item.literals) and (item.nature is Nature.AMOUNT or _is_of_amounts(literals)):
+        yield {literals[0].key: _like(literals[0], literals[0].value * FURTHER[-1])}
+        yield {literals[-1].key: _like(literals[-1], literals[-1].value * FAR[0] ** 2)}
+
+
+def _is_of_amounts(literals: Sequence[Literal]) -> bool:
+    """Small whole numbers are labels, unless some are negative."""
+    return any(each.sign < 0 for each in literals) or max(each.value for each in literals) > SMALL
+
+
+def ties(item: Input) -> Iterator[Changes]:
+    """The second largest equals the largest, and the second smallest the smallest."""
+    ranked = sorted(item.literals, key=lambda each: each.signed)
+    if item.nature is Nature.AMOUNT and len(ranked) > 2 and not _is_axis(item.literals):
+        pairs = [(ranked[-2], ranked[-1]), (ranked[1], ranked[0])][: 1 if len(ranked) == 3 else 2]
+        yield {a.key: b.signed * a.sign for a, b in pairs if a.signed != b.signed}
+
+
+def halves(item: Input) -> Iterator[Changes]:
+    """An even number and a half, which MATLAB rounds up and Python down; and whole numbers of the other parity."""
+    literals = [each for each in item.literals if each.value >= 2]
+    if item.nature is Nature.AMOUNT and not _is_axis(item.literals):
+        yield {each.key: each.value // 2 * 2 + 0.5 for each in literals}
+        for step in (1, 2, 5):
+            yield {each.key: each.value // 1 + step for each in literals if not each.value % 1}
+
+
+def limits(items: Sequence[Input], others: Sequence[Literal]) -> Iterator[Changes]:
+    """Of the numbers that one test depends on, one equals the nearest of the others."""
+    for item in items:
+        rivals = [each for each in others if each not in item.literals and each.value]
+        pairs = [(a, b) for a in item.literals for b in rivals if a.value and a.signed != b.signed and a.sign == b.sign]
+        pairs = [(a, b) for a, b in pairs if FAR[1] < b.value / a.value < FAR[0]]
+        nearest = sorted(pairs, key=lambda pair: abs(np.log(pair[1].value / pair[0].value)))
+        if item.nature is Nature.AMOUNT and not _is_axis(item.literals):
+            yield from ({a.key: b.value} for a, b in nearest[:MAX_TIES])
+
+
+def parallels(items: Sequence[Input]) -> Iterator[Changes]:
+    """A row of a table gets the labels of the row above it, as a second line between two buses has."""
+    tables = {item.literals[0].table for item in items if item.literals[0].role is Role.DATUM}
+    for table in sorted(tables - {""}):
+        labels = [item.literals for item in items if item.literals[0].table == table and item.nature is Nature.WHOLE]
+        rows = min(map(len, labels), default=0)
+        for row in range(rows - 1, 0, -1)[:MAX_TIES] if len(labels) > 1 else ():
+            yield {each[row].key: each[row - 1].value for each in labels if each[row].value != each[row - 1].value}
