@@ -94,13 +94,13 @@ class Bench:
             return trial._replace(why=why)
         match = self._match(trial, runs, ({}, {}))
         if (match.differences or (match.missing and not changes)) and not runs[1].failure:
-            if changes and not self.sides[0].is_steady(ours, False):
+            if changes and not self.sides[0].is_steady(ours):
                 return trial
             match = self._match(trial, runs, self._slack(trial))
         return trial._replace(match=match)
 
     def with_mend(self, trial: Trial, mend: Sequence[Edit]) -> Match:
-        """Only the original's slack is known."""
+        """The slack of a mended port is not measured."""
         runs = self.original.run(trial.our_changes), self.port.mended(trial.their_changes, mend, self.holds)
         return self._match(trial, runs, (self.sides[0].slack(trial.our_changes, False), {}))
 

@@ -57,7 +57,9 @@ def inputs_of(program: Program) -> list[Input]:
         else:
             amount = not _looks_like_a_count(column) and _is_smooth(program, [column], (-1,))
             nature = Nature.AMOUNT if amount else Nature.WHOLE
-        found.append(Input(column, nature, _is_signed(program, column), _choices(program, column[0])))
+        labels = nature is Nature.WHOLE and len(column) > 1 and all(each.sign > 0 for each in column)
+        signed = not labels and _is_signed(program, column)
+        found.append(Input(column, nature, signed, _choices(program, column[0])))
     constants = [each for each in program.literals if each.role is Role.CONSTANT and (each.value % 1 or each.value > SMALL)]
     return found + [Input((each,), Nature.AMOUNT if each.value % 1 else Nature.WHOLE) for each in constants]
 
@@ -66,7 +68,8 @@ def _is_signed(program: Program, column: Sequence[Literal]) -> bool:
     """Most amounts are sizes, and make no sense below zero. Not so an angle, or what the program asks the sign of."""
     if any(each.sign < 0 for each in column):
         return True
-    name = column[0].name
+    if not (name := column[0].name):
+        return False
     users = [node for node in program.script.find("assign", "do", "arm") if name in mentions(node)]
     derived = {target.variable for node in users for target in node.targets}
     for node in program.script.nodes:
@@ -85,6 +88,9 @@ def _choices(program: Program, literal: Literal) -> tuple[float, ...]:
         if node.op in ("switch", "==") and node.parts and node.parts[0].text == literal.name:
             labels += [part for arm in node.body for part in arm.expressions()] + node.parts[1:]
     choices = sorted({float(node.text) for node in labels if node.text.isdigit()})
+    tests = {node.parts[0].bare.key.lstrip("~!") for node in program.script.find("arm") if node.parts}
+    if literal.value in (0, 1) and not literal.table and (literal.name in tests or choices in ([0], [1])):
+        return 0, 1
     return tuple(choices) if len(choices) > 1 else ()
 
 

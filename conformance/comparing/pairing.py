@@ -137,7 +137,7 @@ class Pairing:
             if places[0] is not None and places[1] is not None and pair[0].values.any():
                 self._take([first, second], np.concatenate([places[0], places[1]]), Way.POLAR)
                 return
-        if second.imaginary and first not in self.partners:
+        if forms and second.imaginary and first not in self.partners:
             self._take([first], self.pool.find(forms[0][0], _may_hold(first)), Way.POLAR)
 
     def _renumbered_singles(self) -> None:

@@ -5,6 +5,7 @@ port agree shows the place, and names the trap. Without one, the first suspect s
 """
 
 from collections.abc import Iterator, Sequence
+from enum import StrEnum
 from itertools import islice
 from typing import NamedTuple
 
@@ -13,10 +14,13 @@ from conformance.comparing.bench import Bench, Trial
 from conformance.comparing.differences import Difference, Kind, Match
 from conformance.comparing.literals import Literal, Role
 from conformance.comparing.outline import Site
+from conformance.comparing.pairing import Way
+from conformance.comparing.results import Key
 from conformance.comparing.steps import Step
 from conformance.comparing.traces import Parting, Strays, Values
 from conformance.comparing.traps import TRAPS, Mend
 from conformance.comparing.twins import one_sided
+from conformance.source.marking import How
 from conformance.source.tree import Edit, Node, applied
 
 MAX_MENDS = 240  # that are run
@@ -24,6 +28,14 @@ BUDGET = 4.0  # seconds of processor time for them, if the port is slow
 NEAREST = 3  # suspects that get every kind of edit before the others get any
 MAX_DATA = 12  # tries of one program's number for the other's
 _COMMON = ("one-based", "range-end", "matrix-product", "transpose")  # traps that offer an edit on almost every line
+
+
+class Basis(StrEnum):
+    """What shows that a line is the place."""
+
+    MEND = "mend"  # changing it ends the difference
+    VALUES = "values"  # it is the first whose value the original does not have
+    RESULT = "result"  # nothing: it is only where the difference comes out
 
 
 class Candidate(NamedTuple):
@@ -40,13 +52,15 @@ class Place(NamedTuple):
     cause: str | None = None
     lesson: str = ""
     mend: str = ""  # the port's line, as it would then be
-    traced: bool = True  # or a run was too long for that
+    basis: Basis = Basis.RESULT
 
 
 class Placer:
-    def __init__(self, bench: Bench, own: Trial, trial: Trial) -> None:
+    """`trial` is the input on which they differ. A mend must make them agree there, and on each of the `others`."""
+
+    def __init__(self, bench: Bench, trial: Trial, others: Sequence[Trial]) -> None:
         assert trial.match
-        self.bench, self.own, self.trial, self.match = bench, own, trial, trial.match
+        self.bench, self.trial, self.others = bench, trial, others
         self.original, self.port = bench.original, bench.port
         self.difference: Difference = trial.match.differences[0]
         self.behind = self.port.outline.behind(self.difference.port) if self.difference.port.line else []
@@ -55,34 +69,34 @@ class Placer:
 
     def place(self) -> Place:
         difference = self.difference
-        strays = Strays(self.theirs.steps, self.values, self.port.outline)
-        suspects = self._suspects(strays)
-        traced = self.ours.complete and self.theirs.complete
+        strays, suspects = self._suspects()
         if candidate := self._mend(suspects):
             mended = self.port.trace(self.trial.their_changes, _runnable(candidate.mend))
             parting = traces.by_a_mend(self.values, self.theirs.steps, mended.steps)
             site, line = self._edited(candidate.mend)
             original = candidate.original or (self._facing(site, parting.ours.site) if parting else difference.original)
-            return Place(original, site, parting, candidate.cause, candidate.lesson, line, traced)
-        if not suspects or (difference.kind is Kind.CRASH and not self._is_sure(suspects[0], strays)):
-            return Place(difference.original, difference.port, traced=traced)
-        ours = self._our_strays()
-        twin = strays.counterpart(suspects[0], ours)
-        original = twin.site if twin else ours[0].site if ours else difference.original
-        return Place(original, suspects[0].site, traces.between(twin, suspects[0]) if twin else None, traced=traced)
+            return Place(original, site, parting, candidate.cause, candidate.lesson, line, Basis.MEND)
+        ours = self._our_strays() if suspects else []
+        twin = strays.counterpart(suspects[0], ours) if suspects else None
+        if twin:
+            return Place(twin.site, suspects[0].site, traces.between(twin, suspects[0]), basis=Basis.VALUES)
+        if suspects and difference.kind is not Kind.CRASH:
+            return Place(ours[0].site if ours else difference.original, suspects[0].site, basis=Basis.VALUES)
+        return Place(difference.original, difference.port)
 
-    def _is_sure(self, suspect: Step, strays: Strays) -> bool:
-        return strays.counterpart(suspect, self._our_strays()) is not None
-
-    def _suspects(self, strays: Strays) -> list[Step]:
-        """A statement whose values the original lacks even where the two agree is only the port's own way."""
-        if not self.ours.steps:
-            return []
-        relevant = {Site.of(node) for node in self.behind}
+    def _suspects(self) -> tuple[Strays, list[Step]]:
+        """A statement whose values the original lacks even where the two agree is only the port's own way. If the
+        original's trace was cut short, only what it surely covers is suspect."""
+        relevant, usual, steps = {Site.of(node) for node in self.behind}, None, self.theirs.steps
         if self.trial.changes:
             usual = Strays(self.port.trace({}).steps, Values(self.original.trace({}).steps), self.port.outline)
             relevant -= {step.site for step in usual.steps}
-        return traces.first_strays(strays.steps, relevant)
+        strays = Strays(steps, self.values, self.port.outline, usual)
+        suspects = traces.first_strays(strays.steps, relevant)
+        if not self.ours.complete:
+            last = self.ours.steps[-1].iteration if self.ours.steps else -1
+            suspects = [step for step in suspects if step.iteration < last and strays.counterpart(step, self.ours.steps)]
+        return strays, suspects
 
     def _our_strays(self) -> list[Step]:
         outline, site = self.original.outline, self.difference.original
@@ -106,27 +120,12 @@ class Placer:
             seen.add(tuple(candidate.mend))
             mend = _runnable(candidate.mend)
             match = self.bench.with_mend(self.trial, mend)
-            if self._helps(match) and (not self.trial.changes or self._keeps(self.bench.with_mend(self.own, mend))):
-                if not match.differences:
+            if _agrees(self.trial, match):
+                if all(_agrees(other, self.bench.with_mend(other, mend)) for other in self.others):
                     return candidate
-                if not partial and candidate.cause and candidate.cause not in _COMMON:
-                    partial = candidate
+            elif not partial and candidate.cause not in (None, *_COMMON) and _ends_the_first(self.trial, match):
+                partial = candidate
         return partial
-
-    def _helps(self, match: Match) -> bool:
-        """The result that differed now has a partner, and none that had one has lost it."""
-        if any(each.kind is Kind.CRASH for each in match.differences):
-            return False
-        wanted = {each.key for each in self.match.partners}
-        if self.difference.ours:
-            wanted.add(self.difference.ours.key)
-        paired = {each.key for each in match.partners} - {each.ours.key for each in match.differences if each.ours}
-        wanted -= {each.ours.key for each in self.match.differences[1:] if each.ours}
-        return wanted <= paired and len(match.differences) < len(self.match.differences) + (not self.difference.ours)
-
-    def _keeps(self, match: Match) -> bool:
-        assert self.own.match
-        return not match.differences and len(match.partners) >= len(self.own.match.partners)
 
     def _candidates(self, suspects: Sequence[Step]) -> Iterator[Candidate]:
         outline = self.port.outline
@@ -176,6 +175,26 @@ class Placer:
         first, last = source.row(min(each.start for each in mend)), source.row(max(each.end for each in mend))
         text = applied(source.text, mend, source.starts[first], source.starts[last] + len(source.lines[last]))
         return Site(source.name, source.numbers[first]), text.strip()
+
+
+def _paired(match: Match) -> set[Key]:
+    """A variable that the port only holds does not count: it was there before the mend."""
+    return {each.key for each, partner in match.partners.items() if partner.way is not Way.HELD or each.table.how is How.HELD}
+
+
+def _agrees(trial: Trial, mended: Match) -> bool:
+    """Nothing differs, and no result has merely gone missing."""
+    assert trial.match
+    wanted = _paired(trial.match) | {each.ours.key for each in trial.match.differences if each.ours}
+    lost = len(mended.missing) > len(trial.match.missing) and bool(trial.match.partners)
+    crashed = any(each.kind is Kind.CRASH for each in trial.match.differences)
+    return not (mended.differences or lost or (crashed and mended.spare and mended.missing)) and wanted <= _paired(mended)
+
+
+def _ends_the_first(trial: Trial, mended: Match) -> bool:
+    assert trial.match
+    first = trial.match.differences[0].ours
+    return first is not None and not first.whole and _paired(trial.match) | {first.key} <= _paired(mended)
 
 
 def _runnable(mend: Mend) -> Mend:

@@ -10,6 +10,7 @@ from conformance.comparing.results import Result
 from zbuslab.network import Array
 
 HALF_TURNS = (180.0, np.pi)  # an angle that is one of these is the same with either sign
+WIDEST_ANGLE = 0.05  # radians; an angle that is less certain than this, as that of a zero is, would equal anything
 _NAN, _INF = 1e299, 1e300  # stand in for those, so that each equals itself
 
 
@@ -109,8 +110,11 @@ def other_forms(first: Result, second: Result) -> list[tuple[Result, Result]]:
     with np.errstate(all="ignore"):
         z, margin = first.values + 1j * second.values, first.margin + second.margin
         size, spread = form(first, abs(z), margin), np.nan_to_num(margin / abs(z), nan=np.pi).clip(0, 2 * np.pi)
-        forms = [(size, form(second, np.angle(z) * unit, spread * unit)) for unit in (180 / np.pi, 1)]
-        for unit in () if second.imaginary or (first.values < 0).any() else (np.pi / 180, 1):
-            z, margin = first.values * np.exp(1j * second.values * unit), first.margin + first.values * second.margin * unit
-            forms.append((form(first, z.real, margin), form(second, z.imag, margin)))
+        units = (180 / np.pi, 1) if spread.min() < WIDEST_ANGLE else ()
+        forms = [(size, form(second, np.angle(z) * unit, spread * unit)) for unit in units]
+        for unit in (np.pi / 180, 1):
+            angle = second.values * unit
+            if not second.imaginary and (first.values >= 0).all() and (abs(angle) <= 2 * np.pi).all():
+                z, margin = first.values * np.exp(1j * angle), first.margin + first.values * second.margin * unit
+                forms.append((form(first, z.real, margin), form(second, z.imag, margin)))
     return forms

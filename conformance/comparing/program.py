@@ -1,7 +1,7 @@
 """A script with all that it needs to run, and its runs on other numbers."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -24,7 +24,8 @@ TIMEOUT = 10.0  # seconds of processor time for a run on the script's own number
 LONGER = 10  # times the work of that run, after which one on other numbers is taken to be going nowhere
 SPARE_TURNS = 20_000  # beyond that, since a short run may rightly grow far more
 SPARE_SECONDS = 0.5
-UNCOUNTED = 10**12  # turns
+# Blocks entered, or lines run, beyond which a run is too long to follow. Either takes a second or two.
+MAX_TURNS = {"matlab": 150_000, "python": 2_000_000}
 
 
 class Given(NamedTuple):
@@ -56,21 +57,42 @@ class Program:
         self.name = script.name
         self.outline = Outline(script, script.defined.get(function.name) if function else None)
         self.arguments = arguments.parsed(given.arguments or "") if function else None
-        self.style = Style.ARRAYS
+        self.style, self.followed = Style.ARRAYS, True
+        self._marks = marking.marks(script, counted=True)
         self.runs: dict[tuple[frozenset[tuple[str, float]], bool], Run] = {}
         self.traces: dict[frozenset[tuple[str, float]], steps.Trace] = {}
         self.recorded: list[Changes] = []  # the variations to try, if it is a recording
+        self.compared_on: list[Changes] = []  # those of the last comparison, which a recording keeps
 
     @cached_property
     def own(self) -> Run:
         """The run on its own numbers. A Python function gets its arguments in the first style that it can take."""
+        styles = list(Style) if self.function and self.script.language == "python" else [Style.ARRAYS]
         runs = []
-        for self.style in Style if self.function and self.script.language == "python" else [Style.ARRAYS]:  # noqa: B020
-            runs.append(self._run({}, (), True, UNCOUNTED, self.timeout))
-            if not runs[-1].failure or runs[-1].failure.kind != "error":
-                return runs[-1]
-        self.style = Style.ARRAYS
+        for style in styles:
+            self.style = style
+            runs.append(run := self._run({}, (), True, MAX_TURNS[self.script.language], self.timeout))
+            if run.failure and "zbl_turn" in run.failure.message:
+                return self._unfollowed(run)
+            if not run.failure or run.failure.kind != "error":
+                return run
+        self.style = styles[0]
         return runs[0]
+
+    def _unfollowed(self, begun: Run) -> Run:
+        """Again, without counting. If it still does not end, the `while` loop that was busiest is named."""
+        self.followed, self._marks = False, marking.marks(self.script, counted=False)
+        run = self._run({}, (), True, 0, self.timeout)
+        loops = [loop for loop in self.script.find("loop") if loop.op != "for" and loop.body]
+        if run.failure and run.failure.kind == "timeout" and loops:
+            busiest = max(loops, key=lambda loop: begun.ran.get(Site.of(loop.body[0]), 0))
+            if begun.ran.get(Site.of(busiest.body[0]), 0) > 1:
+                run.failure = run.failure._replace(file=busiest.source.name, line=busiest.line)
+        return run
+
+    @property
+    def _turns(self) -> int:
+        return LONGER * sum(self.own.ran.values()) + SPARE_TURNS if self.followed else 0
 
     @cached_property
     def literals(self) -> list[Literal]:
@@ -93,33 +115,23 @@ class Program:
             self.runs[key] = self.mended(changes, (), holds)
         return self.runs[key]
 
-    def mended(self, changes: Changes, mend: Sequence[Edit], holds: bool = False) -> Run:
-        turns = LONGER * sum(self.own.ran.values()) + SPARE_TURNS
-        return self._run(changes, mend, holds, turns, min(self.timeout, LONGER * self.own.seconds + SPARE_SECONDS))
+    def reached(self, variations: Iterable[Changes], holds: bool = False) -> set[Site]:
+        """The lines that ran on its own numbers, or on any of these."""
+        return {site for changes in ({}, *variations) for site in self.run(changes, holds).ran}
 
-    def busiest_loop(self) -> Site | None:
-        """Of a script that does not end: the `while` loop whose body runs most in its first turns."""
-        ran = self._run({}, (), False, SPARE_TURNS * LONGER, self.timeout).ran
-        counts = {
-            Site.of(loop): sum(ran.get(Site.of(node), 0) for node in loop.body[:1])
-            for loop in self.script.find("loop")
-            if loop.op != "for"
-        }
-        return max((site for site in counts if counts[site] > 1), key=counts.__getitem__, default=None)
+    def mended(self, changes: Changes, mend: Sequence[Edit], holds: bool = False) -> Run:
+        seconds = min(self.timeout, LONGER * self.own.seconds + SPARE_SECONDS)
+        return self._run(changes, mend, holds, self._turns, seconds)
 
     def trace(self, changes: Changes, mend: Sequence[Edit] = ()) -> steps.Trace:
         key = frozenset(changes.items())
         if key in self.traces and not mend:
             return self.traces[key]
         script = self.script.edited([*mend, *self._edits(changes)])
-        copy = Copy(Watch.WRITES, turns=LONGER * sum(self.own.ran.values()) + SPARE_TURNS, faithful=True)
+        copy = Copy(Watch.WRITES, turns=MAX_TURNS[script.language], faithful=True)
         transcript, _ = self._converse(script, changes, copy, self.timeout)
         trace = steps.trace_of(transcript, script.watcher(Watch.WRITES).points, script.language)
         return trace if mend else self.traces.setdefault(key, trace)
-
-    @cached_property
-    def _marks(self) -> marking.Marks:
-        return marking.marks(self.script)
 
     def _edits(self, changes: Changes) -> list[Edit]:
         changed = [self.by_key[key] for key in changes]
@@ -130,7 +142,7 @@ class Program:
         holds = holds or bool(self.given.results)
         copy = Copy(edits=edits, turns=turns, faithful=True, marked=True, holds=holds)
         transcript, asked = self._converse(self.script, changes, copy, seconds)
-        results, text = results_of(transcript.gifts, self.outline)
+        results, text = results_of([] if transcript.failure else transcript.gifts, self.outline)
         held = [each for each in results if each.table.how is How.HELD]
         given = [each for each in results if each.table.how is not How.HELD]
         if self.given.results:
@@ -140,7 +152,7 @@ class Program:
         ran = {Site(files[file], line): count for (file, line), count in transcript.ran.items() if file < len(files)}
         failure = transcript.failure and self.script.explain(transcript.failure)
         if len(asked) > len(self.given.answers):
-            failure = self._unanswered(asked[-1])
+            return Run(asked=asked, failure=self._unanswered(asked[-1]))
         return Run(given, held, self.outline.said(text), ran, asked, failure, transcript.seconds)
 
     def _converse(

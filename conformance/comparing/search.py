@@ -1,6 +1,7 @@
 """Running both programs on varied inputs, until they differ or the variations run out."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from conformance.comparing import variations
@@ -15,6 +16,7 @@ from conformance.source.tree import Node
 
 MAX_INPUTS = 60  # numbers and columns that are paired and varied
 MAX_VARIATIONS = 80
+MAX_PARTS = 8  # of a long column that are tried in each round of shrinking
 BUDGET = 6.0  # seconds of processor time, after which a slow script gets no more variations
 _ROUNDING = frozenset({"round", "floor", "ceil", "fix", "mod", "rem", "int32", "idivide", "int"})
 _RANKING = frozenset({"max", "min", "sort", "sortrows", "unique", "find", "mode", "argmax", "argmin", "sorted"})
@@ -22,7 +24,7 @@ _RANKING = frozenset({"max", "min", "sort", "sortrows", "unique", "find", "mode"
 
 class Searched(NamedTuple):
     agreed: list[Trial]
-    differing: Trial | None  # with the fewest changed numbers
+    differing: list[Trial]  # first the one with the fewest changed numbers
     declined: list[Trial]  # that the original takes, and on which the port gives nothing to compare
     unvaried: list[Literal]  # data with no twin in the port
     cut_short: bool
@@ -37,12 +39,12 @@ class Search:
         self.tried: set[frozenset[tuple[str, float]]] = set()
 
     def run(self) -> Searched:
-        inputs, differing, cut_short = inputs_of(self.original), None, False
+        inputs, differing, cut_short = inputs_of(self.original), list[Trial](), False
         for changes in self._plan(inputs[:MAX_INPUTS]):
             if cut_short := self.bench.seconds > BUDGET or len(self.tried) >= MAX_VARIATIONS + len(inputs):
                 break
             if (trial := self._attempt(changes)) and trial.differs:
-                differing = self._shrunk(trial)
+                differing = list({frozenset(each.changes): each for each in (self._shrunk(trial), trial)}.values())
                 break
         paired = {*self.finder.twins, *(each.key for twin in self.finder.twins.values() for each in twin.ours)}
         data = [each for item in inputs for each in item.literals if each.role is Role.DATUM]
@@ -80,13 +82,11 @@ class Search:
         for item in self._behind(self._calling(_RANKING), data):
             yield from variations.ties(item)
         for test in self._tests():
-            yield from variations.limits(self._behind([test], data), self._literals_behind([test]))
+            yield from variations.limits(self._behind([test], data), literals_behind(self.original, [test]))
         for vary in (variations.far, variations.signs, variations.outliers):
             yield from (changes for item in data for changes in vary(item))
-        for item in inputs:
-            for changes in variations.further(item):
-                if item in self._behind(self._one_way(), inputs):
-                    yield changes
+        for item in self._behind(self._one_way(), inputs):
+            yield from takewhile(lambda _: self._one_way(), variations.further(item))
 
     def _calling(self, functions: frozenset[str]) -> list[Node]:
         return [node for node in self.original.script.find("assign", "do", "arm", "jump") if mentions(node) & functions]
@@ -98,35 +98,30 @@ class Search:
 
     def _one_way(self) -> list[Node]:
         """The tests with an arm that no run has entered."""
-        unreached = {site for site, _ in self.original.outline.never_run(self.ran())}
+        ran = self.original.reached(trial.our_changes for trial in self.agreed)
+        unreached = {site for site, _ in self.original.outline.never_run(ran)}
         return [arm for arm in self.original.script.find("arm") if arm.body and Site.of(arm.body[0]) in unreached]
 
-    def ran(self) -> set[Site]:
-        runs = [self.original.own, *(self.original.run(trial.our_changes) for trial in self.agreed)]
-        return {site for run in runs for site in run.ran}
-
-    def _literals_behind(self, statements: Sequence[Node]) -> list[Literal]:
-        return literals_behind(self.original, statements)
-
     def _behind(self, statements: Sequence[Node], inputs: Sequence[Input]) -> list[Input]:
-        behind = set(self._literals_behind(statements))
+        behind = set(literals_behind(self.original, statements))
         return [item for item in inputs if item.literals[0] in behind]
 
     def _shrunk(self, trial: Trial) -> Trial:
         """Drop changes, in halves and then in smaller parts, for as long as a difference stays."""
-        size = (len(trial.changes) + 1) // 2
+        columns = {self.original.by_key[key].column for key in trial.changes}
+        size = (len(trial.changes) + 1) // 2 if len(columns) == 1 else 0  # a row's labels make sense only together
         while size and len(trial.changes) > 1:
             keys = list(trial.changes)
-            parts = [keys[k : k + size] for k in range(0, len(keys), size)]
-            for kept in [*parts, *([key for key in keys if key not in part] for part in parts)]:
-                smaller = self.bench.attempt({key: trial.changes[key] for key in kept}, self.finder.twins)
-                if smaller.differs and 0 < len(kept) < len(keys):
-                    trial, size = smaller, min(size, len(kept))
-                    break
+            parts = [keys[k : k + size] for k in range(0, len(keys), size)][:MAX_PARTS]
+            smaller = (self._with_only(trial, kept) for kept in [*parts, *(set(keys) - set(part) for part in parts)])
+            if found := next((each for each in smaller if each.differs), None):
+                trial, size = found, min(size, (len(found.changes) + 1) // 2)
             else:
-                size = size - 1 if size < 3 else (size + 1) // 2
-            size = min(size, (len(trial.changes) + 1) // 2)
+                size //= 2
         return trial
+
+    def _with_only(self, trial: Trial, keys: Collection[str]) -> Trial:
+        return self.bench.attempt({key: value for key, value in trial.changes.items() if key in keys}, self.finder.twins)
 
 
 def literals_behind(program: Program, statements: Sequence[Node]) -> list[Literal]:

@@ -22,7 +22,8 @@ EXACT = 2.0**-10  # a multiple of this is taken to be meant exactly
 NOISE_MARGIN = 10  # times what that nudge moves a result by, since rounding errors vary
 TIGHTER = 1e-3  # times its own tolerance, at which an iteration is taken to have reached its limit
 CONVERGENCE_MARGIN = 3  # times the distance to that limit
-MOST_UNCONVERGED = 0.01  # of a result; a port that stops further than this from its own limit has not converged
+SLOWER = 1.5  # times its usual work, from which an iteration may have run out of turns
+MOST_UNSETTLED = 0.01  # of a result; one that moves by more than this has no one value
 
 RANDOM = frozenset({"rand", "randn", "randi", "randperm", "random", "default_rng", "normrnd", "unifrnd"})
 CLOCKS = frozenset(
@@ -55,6 +56,10 @@ class Side:
         """Why another run would give another value, or ''."""
         calls = self.calls_behind(result.site)
         return "random numbers" if calls & RANDOM else "a clock" if calls & CLOCKS else ""
+
+    def is_unsettled(self, result: Result) -> bool:
+        """Whether its slack is so wide that to agree with it shows nothing."""
+        return self.usual.get(result.key, 0.0) > NOISE_MARGIN * MOST_UNSETTLED * result.largest > 0
 
     def order(self, result: Result) -> Order:
         calls = self.calls_behind(result.site)
@@ -91,12 +96,15 @@ class Side:
         for each in results:
             largest[each.table] = max(largest[each.table], each.largest)
         noise = min(NOISE * max([1.0, *largest.values()]), self._least)
+        residual = max(self.tolerances.values(), default=0.0)  # a result below it that moves with it is what is left over
         found = []
         for each in results:
             margin = each.margin + np.nan_to_num(abs(each.values), posinf=0) * self.tolerance / 2 + noise
             margin += OF_THE_LARGEST * (largest[each.table] if each.table.width else each.largest)
             if not each.whole:
                 margin += self._solver_error(each) + self.usual.get(each.key, 0.0)
+            if each.largest <= residual and each.largest < self.usual.get(each.key, 0.0) / MOST_UNSETTLED:
+                margin += residual
             if len(slack.get(each.key, ())) == len(each):
                 margin += slack[each.key]
             found.append(replace(each, margin=margin))
@@ -109,17 +117,20 @@ class Side:
             accuracy = min(accuracy, max(self.tolerances.values()) / TIGHTER)
         return accuracy * result.largest
 
-    def slack(self, changes: Changes, holds: bool, loosest: float | None = None) -> Slack:
+    def slack(self, changes: Changes, holds: bool = False, loosest: float | None = None) -> Slack:
         """Measured: how far each result moves with the rounding of the arithmetic, and with a tighter tolerance.
-        `loosest` is the other program's tolerance. One that is looser than that earns nothing."""
+        A port is given the original's `loosest` tolerance. It earns nothing by a looser one, and little by wandering."""
         run = self.program.run(changes, holds)
         slack = self._noise(run, changes, holds)
         tighter = {key: value * TIGHTER for key, value in self.tolerances.items() if value <= (loosest or value)}
         moved = _moved(run, self.program.run({**changes, **tighter}, holds)) if tighter else {}
-        for result in [*run.results, *run.held]:
+        results = [*run.results, *run.held]
+        for before, result in zip([None, *results], results, strict=False):
             if result.key in moved and not result.whole:
-                most = np.inf if loosest is None else MOST_UNCONVERGED * result.largest
-                slack[result.key] = slack.get(result.key, 0) + np.minimum(CONVERGENCE_MARGIN * moved[result.key], most)
+                slack[result.key] = slack.get(result.key, 0) + CONVERGENCE_MARGIN * moved[result.key]
+            if result.key in slack and loosest is not None:
+                most = np.where(_may_be_angles_of_zero(before, result), np.inf, MOST_UNSETTLED * result.largest)
+                slack[result.key] = np.minimum(slack[result.key], most)
         if not changes:
             self.usual = {key: float(np.median(each)) for key, each in slack.items()}
         return slack
@@ -132,14 +143,18 @@ class Side:
                 slack[key] = np.maximum(slack.get(key, 0), NOISE_MARGIN * moved)
         return slack
 
-    def is_steady(self, changes: Changes, holds: bool) -> bool:
-        """Whether the rounding of the arithmetic leaves alone what is said, and how much of it."""
+    def is_steady(self, changes: Changes) -> bool:
+        """Whether it converges on these numbers, and rounding leaves alone what it says, and how much."""
 
         def shape(run: Run) -> object:
             return {each.key: len(each) for each in run.results}, run.said
 
-        usual = shape(self.program.run(changes, holds))
-        return all(other.failure or shape(other) == usual for other in self._nudged(changes, holds))
+        run = self.program.run(changes)
+        if self.tolerances and sum(run.ran.values()) > SLOWER * sum(self.program.own.ran.values()):
+            tighter = self.program.run({**changes, **{key: value * TIGHTER for key, value in self.tolerances.items()}})
+            if tighter.ran == run.ran:  # so it was not its tolerance that stopped it
+                return False
+        return all(other.failure or shape(other) == shape(run) for other in self._nudged(changes, False))
 
     def _nudged(self, changes: Changes, holds: bool) -> Iterator[Run]:
         """Equal numbers get equal nudges, so that ties stay, and those that a double holds exactly get none."""
@@ -149,6 +164,13 @@ class Side:
         for sign in (1, -1) if inexact else ():
             nudged = {key: value * (1 + sign * sizes[value]) for key, value in inexact.items()}
             yield self.program.run({**changes, **nudged}, holds)
+
+
+def _may_be_angles_of_zero(sizes: Result | None, angles: Result) -> Array | bool:
+    """Those are all noise."""
+    if sizes is None or len(sizes) != len(angles):
+        return False
+    return np.asarray(abs(sizes.values) <= np.maximum(sizes.margin, OF_THE_LARGEST))
 
 
 def _moved(run: Run, other: Run) -> Slack:

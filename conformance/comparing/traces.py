@@ -1,6 +1,6 @@
 """Where two traces part, by which values each has of the other's."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Collection, Sequence
 from functools import cache, partial
 from typing import NamedTuple
@@ -78,10 +78,11 @@ def _name(step: Step) -> str:
 class Strays:
     """The steps of one trace whose values the other lacks, and that did not lead to anything that it has."""
 
-    def __init__(self, steps: Sequence[Step], other: Values, outline: Outline) -> None:
-        self.other = other
+    def __init__(self, steps: Sequence[Step], other: Values, outline: Outline, usual: "Strays | None" = None) -> None:
+        """`usual` is the same on an input where the programs agree."""
         equals = [other.equal_to(step) for step in steps]
-        self.twins = {_name(step): _name(step) for step in other.steps}  # for each variable, the other's
+        self.twins: dict[str, str] = {_name(step): _name(step) for step in other.steps}  # for each variable, the other's
+        self.twins |= usual.twins if usual else {}
         for step, equal in zip(steps, equals, strict=True):
             if equal and is_telling(step.fresh).any():
                 self.twins[_name(step)] = _name(equal)
@@ -115,11 +116,13 @@ def _uncleared(steps: Sequence[Step], agree: Sequence[bool], outline: Outline) -
 
 
 def _operands(outline: Outline, site: Site) -> set[str]:
-    """A variable is not its own operand just for being assigned to, unless only part of it is."""
+    """A variable is not its own operand just for being assigned to, unless only part of it is. Where several
+    values go together, nothing says which came of what."""
     found: set[str] = set()
     for node in outline.statements(site):
         plain = node.op == "=" and node.parts[0].kind != "index"
-        found |= mentions(node.parts[-1] if plain else node)
+        if not (node.parts and "list" in (node.parts[0].kind, node.parts[-1].kind)):
+            found |= mentions(node.parts[-1] if plain else node)
     return found
 
 
@@ -138,23 +141,23 @@ def between(ours: Step, theirs: Step) -> Parting | None:
 
 
 def by_a_mend(original: Values, port: Sequence[Step], mended: Sequence[Step]) -> Parting | None:
-    """The first value that the mend changes into one that the original has."""
-    before: dict[tuple[Site, str], list[Step]] = defaultdict(list)
+    """The first value that the mend changes into one that the original has, or else the first that it adds."""
+    before: dict[tuple[Site, str], deque[Step]] = defaultdict(deque)
     for step in port:
         before[step.site, step.variable].append(step)
-    turns = {key: iter(steps) for key, steps in before.items()}
+    added = None
     for right in mended:
-        wrong = next(turns.get((right.site, right.variable), iter(())), None)
-        if wrong is None or wrong.values.size != right.values.size:
-            changed = right.fresh if wrong is None else right.values.ravel()[wrong.values.size :]
-            for value in changed[is_telling(changed) & original.have(changed)][:1]:
-                if ours := original.holding(value):
-                    return Parting(ours, right, value, None)
-            continue
-        at = _differing(right.values, wrong.values)
-        whole = original.equal_to(right) if len(at) and right.values.size > 1 else None
-        values = right.values.ravel()[at]
-        for k in at[:1] if whole else at[is_telling(values) & original.have(values)][:1]:
-            if ours := whole or original.holding(right.values.flat[k]):
-                return Parting(ours, wrong, right.values.flat[k], wrong.values.flat[k])
-    return None
+        earlier = before[right.site, right.variable]
+        wrong = earlier.popleft() if earlier else None
+        if wrong and wrong.values.size == right.values.size:
+            at = _differing(right.values, wrong.values)
+            whole = original.equal_to(right) if len(at) and right.values.size > 1 else None
+            values = right.values.ravel()[at]
+            for k in at[:1] if whole else at[is_telling(values) & original.have(values)][:1]:
+                if ours := whole or original.holding(right.values.flat[k]):
+                    return Parting(ours, wrong, right.values.flat[k], wrong.values.flat[k])
+        elif not added:
+            new = right.values.ravel()[wrong.values.size :] if wrong else right.fresh
+            for value in new[is_telling(new) & original.have(new)][:1]:
+                added = (ours := original.holding(value)) and Parting(ours, right, value, None)
+    return added

@@ -131,16 +131,6 @@ def _changed_argument(node: Node) -> Iterator[Mend]:
             yield [each.after(".copy()") for each in given[first:]]
 
 
-@trap(
-    "real-array",
-    "A real NumPy array drops the imaginary part of what is put into it, where a MATLAB array becomes complex.",
-    ("V = np.ones(3)", "V = np.ones(3, dtype=complex)"),
-    ("V = bus[:, 2].copy()", "V = bus[:, 2].copy().astype(complex)"),
-)
-def _real_array(node: Node) -> Iterator[Mend]:
-    yield from _of_type(node, "complex")
-
-
 def _of_type(node: Node, kind: str) -> Iterator[Mend]:
     if node.callee in ("copy", "diag") and node.parent is node.statement:
         yield [node.after(f".astype({kind})")]
@@ -157,6 +147,16 @@ def _of_type(node: Node, kind: str) -> Iterator[Mend]:
 def _integer_array(node: Node) -> Iterator[Mend]:
     if node.callee not in ("zeros", "ones", "eye", "empty") or "dtype" in node.text:
         yield from _of_type(node, "float")
+
+
+@trap(
+    "real-array",
+    "A real NumPy array drops the imaginary part of what is put into it, where a MATLAB array becomes complex.",
+    ("V = np.ones(3)", "V = np.ones(3, dtype=complex)"),
+    ("V = bus[:, 2].copy()", "V = bus[:, 2].copy().astype(complex)"),
+)
+def _real_array(node: Node) -> Iterator[Mend]:
+    yield from _of_type(node, "complex")
 
 
 @trap(
@@ -220,6 +220,7 @@ def _range_end(node: Node) -> Iterator[Mend]:
 def _one_based(node: Node) -> Iterator[Mend]:
     if node.kind == "index":
         subscripts = [each for each in node.parts[1:] if each.kind not in ("colon", "string", "range", "list")]
+        subscripts = [each for each in subscripts if not set(each.op) & set("<>=&|~")]
         yield from (mend for each in subscripts for mend in by_one(each))
         if len(subscripts) > 1:
             yield from (sum(mends, []) for mends in zip(*map(by_one, subscripts), strict=False))

@@ -185,10 +185,9 @@ class Finder:
 
 
 def one_sided(program: Program, other: Program) -> list[Literal]:
-    """Its telling data whose values the other does not have at all."""
+    """Its telling numbers whose values the other does not have at all."""
     values = {each.value for each in other.literals}
-    data = (each for each in program.literals if each.role is Role.DATUM or each.value % 1)
-    return [each for each in data if is_telling(each.value) and each.value not in values]
+    return [each for each in program.literals if is_telling(each.value) and each.value not in values]
 
 
 def _grouped(literals: Sequence[Literal], by: str) -> Sequences:

@@ -42,8 +42,9 @@ def in_terms(node: Node, python: bool) -> Iterator[Mend]:
         prefix = "np." if python else ""
         for function in ("-", f"{prefix}conj", "abs"):
             yield wrapped(node.parts[-1], f"{function}(", ")")
-    if node.kind in ("index", "call") and len(node.parts) == 3 and node.parts[1].key != node.parts[2].key:
-        yield [node.parts[1].replaced(node.parts[2].text), node.parts[2].replaced(node.parts[1].text)]
+    pair = node.parts[1:] if node.kind in ("index", "call") else node.parts if node.kind == "list" else []
+    if len(pair) == 2 and pair[0].key != pair[1].key:
+        yield [pair[0].replaced(pair[1].text), pair[1].replaced(pair[0].text)]
     if node.kind in ("index", "range") and not python:
         counted = node.parts if node.kind == "range" else node.parts[1:]
         yield from (mend for each in counted if each.kind not in ("colon", "range") for mend in by_one(each))

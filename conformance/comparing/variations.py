@@ -15,7 +15,10 @@ GENTLE = (0.04, 0.16)  # the least and the most of itself that a gentle change m
 FOR_ZERO = (0.13, 17.0)  # what a zero among zeros becomes: it may be in per unit, or in degrees or megawatts
 FAR = (2.3, 0.43)  # times itself: enough to make most limits bind
 FURTHER = (1.3, 0.75, 6.0, 0.15)  # for the inputs of a test that has gone only one way
+NEAR_ONE = (0.8, 1.2)
+OF_A_RATIO = 0.125  # the share of a change that a number near 1 gets
 DIGITS = 3  # that a changed number has, so that a person can type it
+BEYOND_WHOLE = 0.7  # past the half, so that cutting it off and rounding it differ
 GRID = 5  # numbers in rising order, from which they are taken to be an axis that must stay in order
 MAX_TIES = 3  # for each column
 
@@ -30,7 +33,7 @@ def gentle(item: Input) -> Iterator[Changes]:
     elif item.nature is Nature.GRAIN:
         yield from ({first.key: first.value * factor} for factor in (0.5, 2))
     elif item.nature is Nature.WHOLE and len(literals) == 1:
-        yield from ({first.key: first.value + step} for step in (1, -1) if first.value + step > 0 or first.value == 1)
+        yield from ({first.key: first.value + step} for step in (1, -1) if first.value + step > 0)
     elif item.nature is Nature.WHOLE:
         yield from _recoded(literals)
     elif _is_axis(literals):
@@ -44,9 +47,9 @@ def gentle(item: Input) -> Iterator[Changes]:
 def _off(literal: Literal, value: float) -> float:
     """A number up to 1 stays below it, as a power factor must."""
     chance = Random(f"{literal.line} {literal.start}")
-    step = chance.uniform(*GENTLE) / (4 if 0.8 < value < 1.2 else 1)
+    step = chance.uniform(*GENTLE) * (2 * OF_A_RATIO if NEAR_ONE[0] < value < NEAR_ONE[1] else 1)
     new = _short(value * (1 - step if value <= 1 and value * (1 + step) >= 1 else 1 + chance.choice((step, -step))))
-    return new if new % 1 else new + 0.3
+    return new if new % 1 else new + BEYOND_WHOLE
 
 
 def _short(value: float) -> float:
@@ -107,7 +110,10 @@ def _moved(item: Input, factors: Sequence[float]) -> Iterator[Changes]:
 
 
 def _like(literal: Literal, value: float) -> float:
-    return _short(value) if literal.value % 1 or literal.pointed else max(1, round(value)) // 2 * 2 + 1
+    """A number near 1 is a ratio, which never strays far. A whole one becomes odd, so that halving it leaves a half."""
+    if NEAR_ONE[0] < literal.value < NEAR_ONE[1]:
+        return _short(literal.value * (value / literal.value) ** OF_A_RATIO)
+    return _short(value) if literal.value % 1 or literal.pointed else round(value) // 2 * 2 + 1
 
 
 def outliers(item: Input) -> Iterator[Changes]:

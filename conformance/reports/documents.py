@@ -3,10 +3,10 @@
 import re
 from collections.abc import Sequence
 from functools import partial
-from xml.etree import ElementTree
 
 from conformance.interfaces.sentences import MATRICES
 from conformance.reports import listings
+from conformance.reports.junit import Test, written
 from conformance.reports.report import Report
 from conformance.slips.catalogue import MISTAKES, UNEXPLAINED
 from conformance.tasks.cases import as_text
@@ -20,6 +20,7 @@ _NEXT = (
     "it to --interface."
 )
 _FIRST_SCREEN = 20  # lines of a script that a browser shows without scrolling
+_OUTCOMES = {"diverges": "failure", "error": "error", "timeout": "error", "unsupported": "skipped"}
 _TONES = {"match": "good", "unsupported": "quiet"}
 
 
@@ -170,28 +171,14 @@ def together(reports: Sequence[Report], verdicts: Sequence[tuple[str, bool]], fu
 
 
 def junit(reports: Sequence[Report]) -> str:
-    def legal(text: str) -> str:
-        return re.sub("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "?", text)
+    return written((report.script, [_test(report, case) for case in report.cases]) for report in reports)
 
-    root = ElementTree.Element("testsuites")
-    tags = {"diverges": "failure", "error": "error", "timeout": "error", "unsupported": "skipped"}
-    for report in reports:
-        suite = ElementTree.SubElement(root, "testsuite", name=legal(report.script), tests=str(len(report.cases)))
-        for case in report.cases:
-            test = ElementTree.SubElement(suite, "testcase", classname=legal(report.script), name=legal(case.name))
-            slips = [slip for slip in report.slips if case.failed and (case.name in slip.networks or report.reason)]
-            if slips:
-                test.attrib |= {"file": legal(slips[0].file), "line": str(slips[0].line)}
-            if (
-                tag := "error" if report.reason else tags.get(case.status)
-            ):  # a script that was never checked has not passed
-                problem = ElementTree.SubElement(
-                    test, tag, message=legal(listed(report.why(case)) or case.message or case.status)
-                )
-                said = [f"{slip.place}: {slip.says}" for slip in slips] or [case.message]
-                symptoms = [MISTAKES[cause].symptom for cause in case.causes if cause != UNEXPLAINED]
-                problem.text = legal("\n".join([*said, *symptoms]).strip())
-        for tag, total in (("failure", "failures"), ("error", "errors"), ("skipped", "skipped")):
-            suite.set(total, str(len(suite.findall(f"testcase/{tag}"))))
-    ElementTree.indent(root)
-    return '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"
+
+def _test(report: Report, case: CaseResult) -> Test:
+    """A script that was never checked has not passed."""
+    slips = [slip for slip in report.slips if case.failed and (case.name in slip.networks or report.reason)]
+    said = [f"{slip.place}: {slip.says}" for slip in slips] or [case.message]
+    symptoms = [MISTAKES[cause].symptom for cause in case.causes if cause != UNEXPLAINED]
+    outcome = "error" if report.reason else _OUTCOMES.get(case.status, "")
+    test = Test(case.name, outcome, listed(report.why(case)) or case.message or case.status, "\n".join([*said, *symptoms]).strip())
+    return test._replace(file=slips[0].file, line=slips[0].line) if slips else test

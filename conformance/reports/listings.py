@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
 
+from conformance.reports.highlighting import highlighted
 from conformance.slips.catalogue import MISTAKES
 from conformance.slips.slip import Change, Slip
 from conformance.source.tree import Source
@@ -11,7 +12,6 @@ from conformance.tasks.cases import as_text
 from zbuslab.render.document import Block, Line, Listing, Text
 
 MAX_LINES = 4  # of one slip at a terminal, so that it fits a screen with its sentence and its mend
-_STYLES = ("Comment", "Keyword", "String", "Number")
 
 
 def title(slip: Slip) -> str:
@@ -83,24 +83,10 @@ def whole(name: str, text: str, python: bool, notes: Sequence[tuple[Slip, Sequen
     """A file, highlighted, with the blocks for each of its slips under that slip's lines."""
     mine = [(slip, blocks) for slip, blocks in notes if slip.file == name]
     lines = []
-    for number, pieces in enumerate(_highlighted(text, python), 1):
+    for number, pieces in enumerate(highlighted(text, python), 1):
         here = [slip for slip, _ in mine if number in slip.lines]
         after = [blocks for slip, blocks in mine if number == slip.lines[-1]]
         lines.append(_line("", number, here)._replace(pieces=pieces, sign="!" if here else "", notes=after))
     while len(lines) > 1 and not (lines[-1].text.strip() or lines[-1].notes):
         lines.pop()
     return Listing(name, lines)
-
-
-def _highlighted(code: str, python: bool) -> list[list[tuple[str, str]]]:
-    from pygments.lexers.matlab import OctaveLexer
-    from pygments.lexers.python import PythonLexer
-
-    lexer = PythonLexer() if python else OctaveLexer()
-    lines: list[list[tuple[str, str]]] = [[]]
-    for _, token, text in lexer.get_tokens_unprocessed(code + "\n"):
-        style = next((name.lower() for name in _STYLES if name in tuple(token)), "")
-        first, *rest = text.split("\n")
-        lines[-1].append((style, first))
-        lines += [[(style, piece)] for piece in rest]
-    return lines[: code.count("\n") + 1]

@@ -44,10 +44,13 @@ class Marks(NamedTuple):
     closing: tuple[Edit, ...]
 
 
-def marks(script: Script) -> Marks:
+def marks(script: Script, counted: bool) -> Marks:
+    """Counting makes a tight loop several times slower."""
     marker = _Marker(script)
     for source in script.sources.values():
         for statement in source.statements:
+            if counted and script.language == "matlab":
+                marker.count(statement)
             marker.mark(statement)
     return Marks(tuple(marker.opening), tuple(marker.closing))
 
@@ -70,7 +73,6 @@ class _Marker:
 
     def mark(self, statement: Node) -> None:
         if self.script.language == "matlab":
-            self._count(statement)
             self._show(statement)
         elif self._ends_a_cell(statement):
             self._wrap(statement.parts[0], How.PRINTED)
@@ -87,7 +89,7 @@ class _Marker:
         self.closing.append(value.after("))"))
 
     def _given_by(self, call: Node) -> Iterator[tuple[How, Node]]:
-        if call.kind != "call" or len(call.parts[0].text) == 0:
+        if call.kind != "call":
             return
         owner = call.parts[0].parts if call.parts[0].kind == "field" else []
         arguments = [each for each in call.parts[1:] if each.kind != "keyword" or each.op in _DATA_KEYWORDS]
@@ -120,7 +122,7 @@ class _Marker:
         last = not following or any(statement.line < start <= following[0] for start in self.script.cells)
         return last and _is_shown(statement) and statement.parts[0].start <= statement.start + 1
 
-    def _count(self, statement: Node) -> None:
+    def count(self, statement: Node) -> None:
         """The first statement of a block, and the one after a test that may leave the block."""
         assert statement.parent
         runnable = [node for node in statement.parent.body if node.kind not in ("function", "arm", "block")]

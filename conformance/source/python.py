@@ -117,6 +117,8 @@ class PythonScript(Script):
                 return fault._replace(kind="gap", message=ours)
         elif _OF_NUMPY_1.search(message):
             kind, message = "gap", f"it needs NumPy 1 ({message}). That is our gap, not a fault of the script"
+        elif "'Anything'" in message or "Anything object" in message:
+            kind, message = "gap", "it needs a real figure, and there is no screen here. That is our gap, not its fault"
         elif message.startswith("Barred: "):
             kind, message = "gap", barred_from(message.removeprefix("Barred: "))
         elif message.startswith("missing: "):

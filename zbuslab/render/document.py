@@ -100,7 +100,7 @@ class Matrix(NamedTuple):
 class Line(NamedTuple):
     number: int
     pieces: Sequence[tuple[str, str]]  # each a style, which may be empty, and some text
-    sign: str = ""  # "+" for a line that is added, "-" for one that is removed, "!" for one that is at fault
+    sign: str = ""  # "+" for a line that is added, "-" one that is removed, "!" one at fault, "?" one that never ran
     spots: Sequence[tuple[int, int]] = ()  # the columns to point at, from and up to
     notes: Sequence[Sequence["Block"]] = ()  # to stand under it
 

@@ -5,12 +5,12 @@ from html import escape
 from zbuslab.render.drawing.picture import COLOURS, FONT, Picture, Ring, Shape, Stroke
 
 
-def render(picture: Picture | None) -> str:
+def render(picture: Picture | None, label: str = "The network") -> str:
     if picture is None:
         return ""
     width, height = f"{picture.width:.0f}", f"{picture.height:.0f}"
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="The network" width="{width}" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" role="img" aria-label="{escape(label)}" width="{width}" '
         f'height="{height}" viewBox="0 0 {width} {height}" font-family="Arial, Helvetica, sans-serif" '
         f'font-size="{FONT}" text-anchor="middle" stroke-linejoin="round" style="background:#fff">'
         f"{''.join(map(_shape, picture.shapes))}</svg>"

@@ -67,6 +67,7 @@ class Marks(io.TextIOBase):
     """It stands in for the script's output."""
 
     def begin(self, sources: list[str], turns: int) -> None:
+        """`turns` is how many lines may run. With 0 they are not counted."""
         self.files = {str(SCRATCH / "work" / name): k for k, name in enumerate(sources)}
         self.left = turns
         self.ran = Counter[tuple[str, int]]()
@@ -77,13 +78,13 @@ class Marks(io.TextIOBase):
         if pandas := sys.modules.get("pandas"):
             for option in ("max_rows", "max_columns", "width"):
                 pandas.set_option(f"display.{option}", MAX_GIVEN)
-        sys.settrace(self._called)
+        sys.settrace(self._called if turns else None)
 
     def end(self, variables: dict[str, Any], returned: bool, holds: bool) -> None:
         for name, value in variables.items() if returned else ():
             self.give("returned 0 0", name, value)
-        scopes = [frame.f_locals for frame in self.frames.values()] if holds else []
-        for scope in scopes:
+        scopes = [frame.f_locals for frame in self.frames.values()] or [variables]
+        for scope in scopes if holds else ():
             for name, value in list(scope.items()):
                 if name.isidentifier() and not name.startswith("_"):
                     self.give("held 0 0", name, value)

@@ -1,4 +1,4 @@
-"""`zbuslab conform` and `zbuslab doctor`. The harness is imported only when a command runs."""
+"""`zbuslab conform` and `zbuslab doctor`."""
 
 import argparse
 import os
@@ -42,7 +42,7 @@ def register(commands: Any) -> None:
     other.add_argument(
         "--baseline", metavar="FILE", help="record this run in FILE; once it exists, fail only on a change"
     )
-    other.add_argument("--against", metavar="SCRIPT", help="compare with this script instead of the library")
+    other.add_argument("--against", metavar="SCRIPT", help="compare its bus matrix, and nothing else, with this script's; `zbuslab compare` compares every result")
     parser.add_argument("--update-baseline", action="store_true", help="record the run again, accepting its changes")
     parser.add_argument("--tolerance", type=float, help="relative to a matrix's largest entry (default: 1e-6)")
     parser.add_argument("--seed", type=int, help="of the random networks (default: 0)")
@@ -105,6 +105,10 @@ def run(options: argparse.Namespace) -> int:
             count = sum(bool(slip.mend) for slip in report.slips)
             output.tell(f"Wrote {mended.write(report, options.mended)}, with {counted(count, 'mend')}")
         if options.against:
+            output.tell(
+                "--against compares one matrix only, the Z-bus or the Y-bus. For every result, run "
+                f"`zbuslab compare {options.against} {options.script}`."
+            )
             report = regression.against(
                 report, check(options.against, options.network, task=report.task, **settings), settings["tolerance"]
             )

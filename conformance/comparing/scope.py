@@ -1,0 +1,133 @@
+"""How much an agreement shows: what was compared, and what was not."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+from conformance.comparing.bench import Bench, Trial
+from conformance.comparing.literals import Literal, Role
+from conformance.comparing.outline import Site
+from conformance.comparing.pairing import Way
+from conformance.comparing.program import Program
+from conformance.comparing.report import Compared, Gap, Line
+from conformance.comparing.results import SAMPLED, Result
+from conformance.comparing.search import Searched
+from conformance.comparing.telling import line_of
+from conformance.comparing.twins import one_sided
+from zbuslab.errors import counted, listed
+
+MOST_NAMED = 6  # numbers in one sentence
+_NOISE = "rounding errors"
+
+
+class Scope:
+    """A pairing counts only if it holds on every input."""
+
+    def __init__(self, bench: Bench, own: Trial, searched: Searched) -> None:
+        assert own.match
+        self.bench, self.searched, self.side, self.spare = bench, searched, bench.sides[0], own.match.spare
+        self.original, self.port = bench.original, bench.port
+        matches = [own.match, *(trial.match for trial in searched.agreed if trial.match)]
+        missing = {each.key: each for match in reversed(matches) for each in match.missing if each.values.any()}
+        missing |= {each.key: each for each in own.match.partners if self.side.is_unsettled(each)}
+        partners = {each.key: (each, partner) for match in reversed(matches) for each, partner in match.partners.items()}
+        self.partners = sorted((pair for key, pair in partners.items() if key not in missing), key=lambda pair: pair[0].site)
+        self.missing = [each for each in missing.values() if not each.counts]
+        self.own_missing = own.match.missing
+
+    def _says_something(self, result: Result) -> bool:
+        return not (self.side.is_trivial(result, {}) or self.side.unrepeatable(result))
+
+    def _cause(self, result: Result) -> str:
+        return self.side.unrepeatable(result) or (_NOISE if self.side.is_unsettled(result) else "")
+
+    def doubt(self) -> str:
+        """Why the two cannot be called the same, though no difference was shown; or ''."""
+        if not self.partners or (self.missing and not any(self._says_something(each) for each, _ in self.partners)):
+            causes = sorted({self._cause(each) for each in self.missing} - {""})
+            if causes:
+                return f"Its results come from {listed(causes)}, so none can be compared. Give both the same numbers, from a file."
+            return "None of the original's results has a partner in the port. Have the port print or return them."
+        lacking = [each for each in self.own_missing if self._says_something(each) and not self.side.solver(each)]
+        if lacking and self.spare:
+            return (
+                f"What {lacking[0].site} gives is not in the port, and what {self.spare[0].site} gives is not in the "
+                "original. Nothing shows whether one stands for the other. Have the port give out both, or name the "
+                "variables to compare with --results."
+            )
+        return ""
+
+    def compared(self) -> list[Compared]:
+        by_site = defaultdict(list)
+        for ours, partner in self.partners:
+            by_site[ours.site, ours.table.how].append((ours, partner))
+        found = []
+        for (site, how), pairs in by_site.items():
+            notes = {partner.way.value for _, partner in pairs if partner.way is not Way.EQUAL}
+            notes |= {"a sample of a large array" for ours, _ in pairs if ours.table.name.endswith(SAMPLED)}
+            notes |= {f"to the accuracy of {solver}" for ours, _ in pairs if (solver := self.side.solver(ours))}
+            theirs = max(pairs, key=lambda pair: not pair[0].whole)[1].results[0]
+            lines = line_of(self.original, site), line_of(self.port, theirs.site)
+            found.append(Compared(*lines, how, sum(len(ours) for ours, _ in pairs), "; ".join(sorted(notes))))
+        return found
+
+    def gaps(self) -> Iterator[Gap]:
+        yield from self._results()
+        agreed = self.searched.agreed
+        for program, ran in (
+            (self.original, self.original.reached(trial.our_changes for trial in agreed)),
+            (self.port, self.port.reached((trial.their_changes for trial in agreed), self.bench.holds)),
+        ):
+            if not program.followed:
+                yield too_long(program)
+            elif blocks := program.outline.never_run(ran):
+                spans = [f"{site}-{last}" if last > site.line else str(site) for site, last in blocks]
+                yield Gap("never-run", f"No input ran {listed(spans)}.", self._lines(program, (site for site, _ in blocks)))
+        yield from self._inputs()
+
+    def _results(self) -> Iterator[Gap]:
+        for kind, cause, says in (
+            ("no-partner", "", "The port has no partner for all that {} gives."),
+            ("random", "random numbers", "What {} gives comes from random numbers."),
+            ("clock", "a clock", "What {} gives comes from a clock."),
+            ("noise", _NOISE, "Part of what {} gives changes with the rounding of the arithmetic, or with the tolerance."),
+        ):
+            if sites := sorted({each.site for each in self.missing if self._cause(each) == cause}):
+                yield Gap(kind, says.format(listed(sites)), self._lines(self.original, sites))
+        if sites := sorted({each.site for each in self.spare}):
+            yield Gap("port-only", f"The original has nothing like what {listed(sites)} gives.", self._lines(self.port, sites))
+
+    def _inputs(self) -> Iterator[Gap]:
+        searched = self.searched
+        lone = [(self.original, one_sided(self.original, self.port)), (self.port, one_sided(self.port, self.original))]
+        for program, literals in lone:
+            if literals := [each for each in literals if each.role is not Role.CONSTANT]:
+                yield Gap("one-sided", f"Only {program.name} has {_valued(literals)}.")
+        if unvaried := [each for each in searched.unvaried if each not in lone[0][1]]:
+            yield Gap("not-varied", f"No twin in the port was shown for {_named(unvaried)}, which kept its value.")
+        if searched.declined:
+            trial = searched.declined[0]
+            literal = self.original.by_key[key := next(iter(trial.changes))]
+            example = f"with {literal.sign * trial.changes[key]:g} for {_named([literal])}, {trial.why.rstrip('.')}"
+            count = counted(len(searched.declined), "input")
+            yield Gap("declined", f"The port gives no result on {count} that the original takes: {example}.")
+        if searched.cut_short:
+            yield Gap("cut-short", "Some variations were not tried: there are too many inputs, or the runs are slow.")
+
+    def _lines(self, program: Program, sites: Iterable[Site]) -> tuple[Line, ...]:
+        return tuple(line_of(program, site) for site in sites)
+
+
+def too_long(program: Program) -> Gap:
+    return Gap("too-long", f"{program.name} runs too long to trace to its end, so it was compared by its results.")
+
+
+def _valued(literals: Sequence[Literal]) -> str:
+    return listed((f"{each.signed:.12g} ({each.file}, line {each.line})" for each in literals), MOST_NAMED)
+
+
+def _named(literals: Sequence[Literal]) -> str:
+    def name(literal: Literal) -> str:
+        whole = f"`{literal.name}`" if literal.name else literal.file
+        return f"part of {whole}" if literal.table or not literal.name else whole
+
+    return listed(dict.fromkeys(map(name, literals)), MOST_NAMED)
