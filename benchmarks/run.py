@@ -1,6 +1,7 @@
 """Rerun the benchmarks, and rewrite the figures in docs/performance.md and its plot.
 
     python benchmarks/run.py [library] [growth] [sizes] [harness] [no-fork] [slips] [class] [large-class]
+                             [pairs] [compare] [public-scripts]
 
 Each figure is a ratio of two things measured in this run. Sections that are not named keep their figures.
 """
@@ -12,6 +13,7 @@ from pathlib import Path
 
 import classes
 import library
+import ports
 
 PAGE = Path(__file__).parent.parent / "docs/performance.md"
 SECTIONS = {
@@ -23,13 +25,17 @@ SECTIONS = {
     "slips": classes.slips,
     "class": lambda: classes.grading(200),
     "large-class": lambda: classes.grading(200, 2000),
+    "pairs": ports.verdicts,
+    "compare": ports.speed,
+    "public-scripts": ports.public_scripts,
 }
+APART = ("large-class", "public-scripts")  # the one takes half an hour, and the other needs files that are not here
 
 
 def main(names: list[str]) -> None:
     for package in ("zbuslab", "conformance"):  # as pip does on installing
         compileall.compile_dir(PAGE.parent.parent / package, quiet=1)
-    for name in names or [name for name in SECTIONS if name != "large-class"]:
+    for name in names or [name for name in SECTIONS if name not in APART]:
         header, *rows = SECTIONS[name]()
         table = "".join(f"| {' | '.join(row)} |\n" for row in (header, ["---"] * len(header), *rows))
         print(table, flush=True)

@@ -30,7 +30,7 @@ def process(*command: object, statuses: tuple[int, ...] = (0,), **variables: str
     return done.stdout
 
 
-def watched(*command: object) -> tuple[float, int]:
+def watched(*command: object, statuses: tuple[int, ...] = (0,)) -> tuple[float, int]:
     """Seconds, and the peak memory of a command with all its children, counting shared pages once."""
     start, peak = time.perf_counter(), 0
     with psutil.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as top:
@@ -39,6 +39,6 @@ def watched(*command: object) -> tuple[float, int]:
                 memory = [each.memory_full_info() for each in (top, *top.children(recursive=True))]
                 peak = max(peak, sum(getattr(each, "pss", each.rss) for each in memory))
             time.sleep(min(2, 0.05 + (time.perf_counter() - start) / 50))
-    if top.returncode:
+    if top.returncode not in statuses:
         raise RuntimeError(f"{command} gave status {top.returncode}")
     return time.perf_counter() - start, peak

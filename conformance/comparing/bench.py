@@ -102,6 +102,7 @@ class Bench:
     def with_mend(self, trial: Trial, mend: Sequence[Edit]) -> Match:
         """The slack of a mended port is not measured."""
         runs = self.original.run(trial.our_changes), self.port.mended(trial.their_changes, mend, self.holds)
+        self.seconds += runs[1].seconds
         return self._match(trial, runs, (self.sides[0].slack(trial.our_changes, False), {}))
 
     def _slack(self, trial: Trial) -> tuple[Slack, Slack]:

@@ -4,11 +4,14 @@
 """
 
 import math
+import re
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple, Self
+
+import numpy as np
 
 from conformance.comparing import opening, recording, scope, telling
 from conformance.comparing.bench import Bench, Trial
@@ -111,6 +114,7 @@ class Comparer:
             self._originals = {path: (content, Program(script, self.sessions[script], given, function, timeout))}
         return self._originals[path][1]
 
+    @np.errstate(all="ignore")
     def record(self, path: Path, file: Path) -> int:
         """The variations are those of the original against itself, so that they serve any port."""
         try:
@@ -131,6 +135,7 @@ class Comparer:
         return recording.write(file, bench.sides[0], probes, list(unique.values()))
 
 
+@np.errstate(all="ignore")  # a result may be NaN or infinite
 def examine(bench: Bench) -> CompareReport:
     original, port = bench.original, bench.port
     bench.runs({}, {})
@@ -188,7 +193,9 @@ def _explained(failure: Failure, program: Program) -> str:
         "timeout": "Look at the test that should end its loop, or allow more seconds with --timeout",
         "limit": "Give it a smaller problem",
     }.get(failure.kind, "")
-    if failure.kind == "gap":
+    if re.fullmatch(r"'(\w+)' undefined\W*", failure.message) and failure.message.split("'")[1] in program.script.calls:
+        remedy = "If that is a function of yours, put its file beside the script. If it is MATLAB's, Octave lacks it"
+    elif failure.kind == "gap":
         lacks_a_package = "No module named" in failure.message
         remedy = "Install it with pip, beside zbuslab" if lacks_a_package else "Put other code in its place, in a copy"
     place = f"{failure.file or program.name}{f', line {failure.line}' if failure.line else ''}"

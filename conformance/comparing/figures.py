@@ -24,6 +24,7 @@ class Figure(NamedTuple):
     value: float
     rounding: float
     follows: bool  # nothing but blanks and commas stand between it and the one before
+    imaginary: bool
 
 
 class Rounding(NamedTuple):
@@ -67,7 +68,7 @@ def figures_in(line: str, rounding: Rounding) -> list[Figure]:
             value = float(f"{match['whole'] or 0}.{decimals}0e{power or 0}")
             error = rounding.of_figure(value, len(decimals), int(power) if power else None) if value < np.inf else 0.0
         imaginary = bool(match["before"] or match["after"])
-        found.append(Figure(_sign(match, line, imaginary) * value, error, follows and not imaginary))
+        found.append(Figure(_sign(match, line, imaginary) * value, error, follows and not imaginary, imaginary))
         end = match.end()
     return found
 

@@ -38,7 +38,8 @@ class CodeReader:
         self.script = script
         assigned = [target.variable for node in script.nodes for target in node.targets]
         self.reassigned = {name for name in assigned if assigned.count(name) > 1}
-        self.variables = {*assigned, *(name.text for node in script.find("function") for name in node.parts[0].parts)}
+        self.variables = {name.partition(".")[0] for name in assigned}
+        self.variables |= {name.text for node in script.find("function") for name in node.parts[0].parts}
         tests = [node for node in script.find("binary") if node.op in _ORDERING and _may_end_a_loop(node)]
         self.tested = {name for node in tests for side in node.parts for name in _factors(side)}
         self.tested |= {"tol", "rtol", "atol", "xtol"}  # of SciPy's solvers
@@ -48,7 +49,7 @@ class CodeReader:
 
     def literals(self, source: Source) -> Iterator[Literal]:
         for node in source.nodes:
-            if node.kind == "number" and not _shapes(node):
+            if node.kind == "number" and not (_shapes(node) or _is_the_unit(node)):
                 yield from self._literal(node, self._name(node), self._is_datum(node))
             elif node.kind == "function" and node.body and self.script.language == "python":
                 for found in _DEFAULT.finditer(source.text, node.start, source.starts[source.row(node.body[0].start)]):
@@ -133,6 +134,11 @@ def _factors(side: Node) -> list[str]:
     if side.bare.kind == "binary" and side.bare.op == "*":
         return [name for part in side.bare.parts for name in _factors(part)]
     return [side.bare.variable.rpartition(".")[2]]
+
+
+def _is_the_unit(node: Node) -> bool:
+    holder = node.parent.parent if node.parent and node.parent.kind == "unary" else node.parent
+    return node.text in ("1i", "1j") and holder is not None and holder.op in ("*", ".*")
 
 
 def _shapes(node: Node) -> bool:

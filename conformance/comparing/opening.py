@@ -41,7 +41,7 @@ def function_of(script: Script, given: Given, other: Script) -> Function | None:
     count = len(arguments.each(arguments.parsed(given.arguments or "")))
     if not script.functions or (script.runs_alone and (given.arguments is None or _takes_them_instead(script, other))):
         return None
-    able = [each for each in script.functions if each.required <= count <= len(each.parameters) or "varargin" in script.words]
+    able = [each for each in script.functions if _can_take(script, each, count)]
     names = {_plain(name) for name in (other.path.stem, script.path.stem, *(each.name for each in other.functions[:1]))}
     inner = {node.callee for each in script.defined.values() if each.op != "main" for node in each.walk()}
     meant = [each for each in script.functions if _plain(each.name) in names]
@@ -61,6 +61,12 @@ def function_of(script: Script, given: Given, other: Script) -> Function | None:
             '--arguments "[1 2; 3 4], 0.5".'
         )
     return meant[0]
+
+
+def _can_take(script: Script, function: Function, count: int) -> bool:
+    """A MATLAB function may be given fewer than it names, if it asks how many it has."""
+    lenient = script.language == "matlab" and count and script.words & {"nargin", "exist"}
+    return bool(lenient or function.required <= count) and (count <= len(function.parameters) or "varargin" in script.words)
 
 
 def _takes_them_instead(script: Script, other: Script) -> bool:

@@ -48,8 +48,9 @@ class Outline:
             return Site(source.name, max(starts, default=line))
         writers = self.slices.writing(variable.partition(".")[0].removesuffix("~"))
         if self.function:
-            inside = [node for node in self.function.walk() if node in writers or (node.op == "return" and node.parts)]
-            writers = inside or writers or [self.function]
+            inside = list(self.function.walk())
+            returns = [node for node in inside if node.op == "return" and node.parts]
+            writers = [node for node in inside if node in writers] or writers or returns or [self.function]
         return Site.of(writers[-1]) if writers else Site(source.name, 1)
 
     def statements(self, site: Site) -> list[Node]:

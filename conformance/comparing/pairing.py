@@ -121,11 +121,16 @@ class Pairing:
                 self._in_another_form(first, second)
         for first, second in couples(self.pool.results) if self.unpaired else ():
             if all(self.pool.is_untouched(each) or not each.values.any() for each in (first, second)):
-                forms = [Pool([form]) for pair in other_forms(first, second) for form in pair]
-                for ours in self.unpaired:
-                    if ours.values.any() and any(form.find(ours, bool) is not None for form in forms):
-                        places = np.concatenate([self.pool.places[first], self.pool.places[second]])
-                        self._take([ours], places, Way.POLAR)
+                self._from_another_form(first, second)
+
+    def _from_another_form(self, first: Result, second: Result) -> None:
+        """These two are the port's. The original must have both halves, or else the size of a complex number."""
+        for pair in other_forms(first, second):
+            pools = [Pool([form]) for form in pair]
+            halves = [[ours for ours in self.unpaired if pool.find(ours, bool) is not None] for pool in pools]
+            if any(ours.values.any() for ours in halves[0]) and (halves[1] or second.imaginary):
+                places = np.concatenate([self.pool.places[first], self.pool.places[second]])
+                self._take([*halves[0], *halves[1]], places, Way.POLAR)
 
     def _in_another_form(self, first: Result, second: Result) -> None:
         """The port may keep the size alone."""

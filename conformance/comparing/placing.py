@@ -15,11 +15,13 @@ from conformance.comparing.differences import Difference, Kind, Match
 from conformance.comparing.literals import Literal, Role
 from conformance.comparing.outline import Site
 from conformance.comparing.pairing import Way
+from conformance.comparing.program import Program
 from conformance.comparing.results import Key
 from conformance.comparing.steps import Step
 from conformance.comparing.traces import Parting, Strays, Values
 from conformance.comparing.traps import TRAPS, Mend
-from conformance.comparing.twins import one_sided
+from conformance.comparing.twins import surplus
+from conformance.source.flow import mentions
 from conformance.source.marking import How
 from conformance.source.tree import Edit, Node, applied
 
@@ -66,6 +68,7 @@ class Placer:
         self.behind = self.port.outline.behind(self.difference.port) if self.difference.port.line else []
         self.ours, self.theirs = self.original.trace(trial.our_changes), self.port.trace(trial.their_changes)
         self.values = Values(self.ours.steps)
+        self.surplus = surplus(self.original, self.port), surplus(self.port, self.original)
 
     def place(self) -> Place:
         difference = self.difference
@@ -78,8 +81,9 @@ class Placer:
             return Place(original, site, parting, candidate.cause, candidate.lesson, line, Basis.MEND)
         ours = self._our_strays() if suspects else []
         twin = strays.counterpart(suspects[0], ours) if suspects else None
-        if twin:
-            return Place(twin.site, suspects[0].site, traces.between(twin, suspects[0]), basis=Basis.VALUES)
+        if twin and (parting := traces.between(twin, suspects[0])):
+            at = traces.entry_of(twin, parting.our_value)
+            return Place(_row(self.original, twin, at), _row(self.port, suspects[0], at), parting, basis=Basis.VALUES)
         if suspects and difference.kind is not Kind.CRASH:
             return Place(ours[0].site if ours else difference.original, suspects[0].site, basis=Basis.VALUES)
         return Place(difference.original, difference.port)
@@ -90,19 +94,26 @@ class Placer:
         relevant, usual, steps = {Site.of(node) for node in self.behind}, None, self.theirs.steps
         if self.trial.changes:
             usual = Strays(self.port.trace({}).steps, Values(self.original.trace({}).steps), self.port.outline)
-            relevant -= {step.site for step in usual.steps}
+            relevant -= {step.site for step in usual.cleared_too}
         strays = Strays(steps, self.values, self.port.outline, usual)
-        suspects = traces.first_strays(strays.steps, relevant)
+        suspects = strays.first_of(relevant)
+        suspects = [step for step in suspects if strays.counterpart(step, self.ours.steps) or not self._is_copied(step)]
         if not self.ours.complete:
             last = self.ours.steps[-1].iteration if self.ours.steps else -1
             suspects = [step for step in suspects if step.iteration < last and strays.counterpart(step, self.ours.steps)]
         return strays, suspects
 
+    def _is_copied(self, step: Step) -> bool:
+        """Whether it only writes down numbers that the original has, in a layout of its own."""
+        statements = self.port.outline.statements(step.site)
+        if any(self.port.outline.slices.writing(name) for node in statements for name in mentions(node.parts[-1])):
+            return False
+        return not any(node.start <= each.start < node.end for node in statements for each in self.surplus[1])
+
     def _our_strays(self) -> list[Step]:
         outline, site = self.original.outline, self.difference.original
-        strays = Strays(self.ours.steps, Values(self.theirs.steps), outline).steps
-        relevant = {Site.of(node) for node in outline.behind(site)} if site else {step.site for step in strays}
-        return traces.first_strays(strays, relevant)
+        strays = Strays(self.ours.steps, Values(self.theirs.steps), outline)
+        return strays.first_of({Site.of(node) for node in outline.behind(site)} if site else {s.site for s in strays.steps})
 
     def _facing(self, port: Site, original: Site) -> Site:
         """If the port's slip is in a loop's bound or in a test, the original's loop or test."""
@@ -112,9 +123,10 @@ class Placer:
 
     def _mend(self, suspects: Sequence[Step]) -> Candidate | None:
         """One that ends every difference, or else one of a known trap that ends the first."""
-        seconds = max(self.port.run(self.trial.their_changes, self.bench.holds).seconds, BUDGET / MAX_MENDS)
-        seen, partial = set(), None
-        for candidate in islice(self._candidates(suspects), int(BUDGET / seconds)):
+        seen, partial, until = set(), None, self.bench.seconds + BUDGET
+        for candidate in islice(self._candidates(suspects), MAX_MENDS):
+            if self.bench.seconds > until:
+                break
             if tuple(candidate.mend) in seen:
                 continue
             seen.add(tuple(candidate.mend))
@@ -134,7 +146,7 @@ class Placer:
         near = [node for node in near if node.parts] or outline.statements(self.difference.port)
         feeding = outline.slices.behind(near)
         rest = [node for node in dict.fromkeys([*feeding, *self.behind, *self.port.script.main.statements]) if node not in near]
-        yield from islice(self._of_data(), MAX_DATA)
+        yield from self._of_data()
         yield from self._of_traps(near, common=False)
         yield from self._of_traps(rest, common=False)
         for node in near:
@@ -157,8 +169,8 @@ class Placer:
 
     def _of_data(self) -> Iterator[Candidate]:
         """A number that was copied wrongly, and a datum that is written again where its variable should be."""
-        in_code = [each for each in one_sided(self.port, self.original) if each.file in self.port.script.sources]
-        for ours, theirs, mend in typos.for_data(one_sided(self.original, self.port), in_code):
+        in_code = [each for each in self.surplus[1] if each.file in self.port.script.sources]
+        for ours, theirs, mend in islice(typos.for_data(self.surplus[0], in_code), MAX_DATA):
             lesson = f"The port has {theirs.signed:.12g} where the original has {ours.signed:.12g}."
             yield Candidate(mend, "other-datum", lesson, self._site_of(ours))
         for datum in (self.port.by_key[key] for key in self.trial.their_changes):
@@ -175,6 +187,15 @@ class Placer:
         first, last = source.row(min(each.start for each in mend)), source.row(max(each.end for each in mend))
         text = applied(source.text, mend, source.starts[first], source.starts[last] + len(source.lines[last]))
         return Site(source.name, source.numbers[first]), text.strip()
+
+
+def _row(program: Program, step: Step, at: int) -> Site:
+    """The line of one entry, if the statement writes out a table over several."""
+    for statement in program.outline.statements(step.site):
+        for node in statement.expressions():
+            if node.kind in ("matrix", "list") and len(node.parts) == len(step.values) > 1:
+                return Site.of(node.parts[at // step.values.shape[1]])
+    return step.site
 
 
 def _paired(match: Match) -> set[Key]:

@@ -153,7 +153,8 @@ class Program:
         failure = transcript.failure and self.script.explain(transcript.failure)
         if len(asked) > len(self.given.answers):
             return Run(asked=asked, failure=self._unanswered(asked[-1]))
-        return Run(given, held, self.outline.said(text), ran, asked, failure, transcript.seconds)
+        spent = seconds if transcript.stopped else transcript.seconds
+        return Run(given, held, self.outline.said(text), ran, asked, failure, spent)
 
     def _converse(
         self, script: Script, changes: Changes, copy: Copy, seconds: float

@@ -175,12 +175,12 @@ def _of_numbers(values: Array) -> list[float | str]:
 def _of_trace(trace: Trace) -> dict[str, Any]:
     kept = int(np.searchsorted(np.cumsum([step.values.size for step in trace.steps]), MAX_TRACED))
     steps = [
-        [*site, variable, iteration, len(values), _of_numbers(values.ravel().view(float)), _of_numbers(fresh.view(float))]
-        for site, variable, values, fresh, iteration in trace.steps[:kept]
+        [*site, variable, iteration, passed, len(values), *(_of_numbers(each.ravel().view(float)) for each in (values, fresh))]
+        for site, variable, values, fresh, iteration, passed in trace.steps[:kept]
     ]
     return {"complete": trace.complete and kept == len(trace.steps), "steps": steps}
 
 
-def _step(file: str, line: int, variable: str, iteration: int, rows: int, *parts: list[float | str]) -> Step:
+def _step(file: str, line: int, variable: str, iteration: int, passed: bool, rows: int, *parts: list[float | str]) -> Step:
     values, fresh = (np.array(each, float).view(complex) for each in parts)
-    return Step(Site(file, int(line)), str(variable), values.reshape(rows, -1), fresh, int(iteration))
+    return Step(Site(file, int(line)), str(variable), values.reshape(rows, -1), fresh, int(iteration), bool(passed))

@@ -78,6 +78,7 @@ class Result:
         return float(np.abs(self.values[np.isfinite(self.values)]).max(initial=0))
 
 
+@np.errstate(all="ignore")  # a result may be NaN or infinite
 def results_of(gifts: Iterable[Gift], outline: Outline) -> tuple[list[Result], str]:
     """With all that was printed as text."""
     reader, said = _Reader(outline), []
@@ -128,8 +129,8 @@ class _Reader:
                 order, figures = zip(*cells, strict=True)
                 values, rounding = np.array([figure[:2] for figure in figures]).T
                 fixed = len(set(values)) == 1 and abs(values[0]) in self.outline.numbers(table.site)
-                last = len(values) if listing else 1
-                yield Result(table, column, values, rounding, np.array(order), last, False, not rounding.any(), fixed)
+                last, imaginary = len(values) if listing else 1, all(figure.imaginary for figure in figures)
+                yield Result(table, column, values, rounding, np.array(order), last, imaginary, not rounding.any(), fixed)
 
     def from_matrices(self) -> Iterable[Result]:
         for table, showings in self.matrices.items():

@@ -30,6 +30,7 @@ class Scope:
         missing = {each.key: each for match in reversed(matches) for each in match.missing if each.values.any()}
         missing |= {each.key: each for each in own.match.partners if self.side.is_unsettled(each)}
         partners = {each.key: (each, partner) for match in reversed(matches) for each, partner in match.partners.items()}
+        partners = {key: pair for key, pair in partners.items() if pair[0].values.any() or pair[1].way is not Way.HELD}
         self.partners = sorted((pair for key, pair in partners.items() if key not in missing), key=lambda pair: pair[0].site)
         self.missing = [each for each in missing.values() if not each.counts]
         self.own_missing = own.match.missing

@@ -16,7 +16,7 @@ from conformance.source.flow import mentions
 from zbuslab.network import Array
 
 TOLERANCE = 1e-6  # of each number; far above rounding, and below any slip
-OF_THE_LARGEST = 1e-9  # of a column or a matrix, for its entries that are all but zero
+OF_THE_LARGEST = 1e-9  # of a column, for its entries that are all but zero
 NOISE = 1e-12  # the size of a nudge that changes only the rounding of the arithmetic
 EXACT = 2.0**-10  # a multiple of this is taken to be meant exactly
 NOISE_MARGIN = 10  # times what that nudge moves a result by, since rounding errors vary
@@ -100,7 +100,7 @@ class Side:
         found = []
         for each in results:
             margin = each.margin + np.nan_to_num(abs(each.values), posinf=0) * self.tolerance / 2 + noise
-            margin += OF_THE_LARGEST * (largest[each.table] if each.table.width else each.largest)
+            margin += OF_THE_LARGEST * each.largest + (NOISE * largest[each.table] if each.table.width else 0)
             if not each.whole:
                 margin += self._solver_error(each) + self.usual.get(each.key, 0.0)
             if each.largest <= residual and each.largest < self.usual.get(each.key, 0.0) / MOST_UNSETTLED:

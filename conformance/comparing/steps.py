@@ -21,6 +21,7 @@ class Step(NamedTuple):
     values: Array  # all of the variable, as a matrix
     fresh: Array  # the numbers in it that this step changed
     iteration: int  # of the outermost loop, or 0 outside any
+    passed: bool = False  # it is an argument, on its way to the parameter that `variable` names
 
 
 class Trace(NamedTuple):
@@ -59,7 +60,8 @@ def trace_of(transcript: Transcript, points: Sequence[Point], language: str) -> 
             if variable and values.size and node.kind != "loop":
                 partly = any(target.kind == "index" for target in node.targets) or node.kind == "do"
                 before = latest.get((variable, scope)) if partly else None
-                steps.append(Step(Site.of(node.statement), variable, values, _fresh(values, before), loops.passes))
+                passed = node is not node.statement and scope is not None and variable != scope.op
+                steps.append(Step(Site.of(node.statement), variable, values, _fresh(values, before), loops.passes, passed))
                 latest[variable, scope] = values
     size = sum(_OVERHEAD + values.size for _, values in transcript.notes)
     largest = max((values.size for _, values in transcript.notes), default=0)

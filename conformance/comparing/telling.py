@@ -14,7 +14,7 @@ from conformance.comparing.program import Program
 from conformance.comparing.report import Change, Curve, First, Line, Value
 from conformance.comparing.results import Result
 from conformance.comparing.steps import Step
-from conformance.comparing.traces import Parting
+from conformance.comparing.traces import Parting, entry_of
 from conformance.source.marking import How
 from zbuslab.errors import counted
 from zbuslab.numbers import show
@@ -83,16 +83,12 @@ def _apart(ours: complex, theirs: complex | None) -> tuple[str, str]:
     return shown
 
 
-def _place_in(step: Step, value: complex) -> int:
-    return int(np.argmin(np.nan_to_num(abs(step.values.ravel() - value), nan=0 if np.isnan(value) else np.inf)))
-
-
 def _entry(step: Step, value: complex, program: Program) -> str:
     """With the subscripts of its own language."""
     called = "()" if step.variable in program.script.defined else ""
     if step.values.size == 1:
         return step.variable + called
-    at = _place_in(step, value)
+    at = entry_of(step, value)
     places = [at] if 1 in step.values.shape else divmod(at, step.values.shape[1])
     subscripts = ", ".join(str(k + program.script.first_index) for k in places)
     return step.variable + called + (f"({subscripts})" if program.script.language == "matlab" else f"[{subscripts}]")
@@ -160,7 +156,7 @@ def _iteration(bench: Bench, trial: Trial, parting: Parting) -> Iterator[Curve]:
         turn = sum(each.iteration == step.iteration for each in again[: [each is step for each in again].index(True)])
         passes: dict[int, list[complex]] = {}
         for each in again:
-            passes.setdefault(each.iteration, []).append(each.values.flat[_place_in(step, value)])
+            passes.setdefault(each.iteration, []).append(each.values.flat[entry_of(step, value)])
         values = np.array([each[min(turn, len(each) - 1)] for each in passes.values()])
         lines.append((np.array(list(passes)), values.imag if imaginary else values.real))
     if parting.ours.iteration and max(len(x) for x, _ in lines) > 2 and np.count_nonzero(np.diff(lines[0][1])) > 1:

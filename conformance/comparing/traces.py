@@ -13,6 +13,7 @@ from conformance.source.flow import mentions
 from zbuslab.network import Array
 
 CLOSE = 1e-8  # a trace has twelve digits, of which two ways to one value lose a few
+MAX_TWINS = 4  # variables of the other program that one value is taken to stand for
 TINY = 1e-13  # what is left of a difference that should be zero
 
 
@@ -25,6 +26,11 @@ class Parting(NamedTuple):
     their_value: complex | None  # None if it has no such entry
 
 
+def entry_of(step: Step, value: complex) -> int:
+    """Where a number stands in its variable, counting row by row."""
+    return int(np.argmin(np.nan_to_num(abs(step.values.ravel() - value), nan=0 if np.isnan(value) else np.inf)))
+
+
 def is_telling(values: Array) -> Array:
     """Whole numbers turn up everywhere, and so do zeros and ones with a little noise."""
     return np.asarray(np.isfinite(values) & (abs(values - values.round()) > CLOSE))
@@ -32,6 +38,16 @@ def is_telling(values: Array) -> Array:
 
 def _differing(a: Array, b: Array) -> Array:
     return np.flatnonzero(~np.isclose(a.ravel(), b.ravel(), CLOSE, TINY, equal_nan=True))
+
+
+def _mixed(values: Array) -> Array:
+    """A real number for each complex one, which another is unlikely to share."""
+    return np.asarray(values.real + np.e * values.imag)
+
+
+def _among(values: Array, ordered: Array) -> Array:
+    above = np.searchsorted(ordered, values).clip(0, len(ordered) - 1)
+    return np.asarray(np.isclose(ordered[np.stack([above, (above - 1).clip(0)])], values, CLOSE, TINY).any(axis=0))
 
 
 class Values:
@@ -44,27 +60,27 @@ class Values:
         turning = fresh[fresh.imag != 0]
         angles = np.angle(turning)
         self._parts = np.unique(np.concatenate([fresh.real, turning.imag, abs(turning), angles, np.degrees(angles)]))
+        self._mixed = np.unique(_mixed(turning))
         self._by_size: dict[int, list[Step]] = defaultdict(list)
         for step in steps:
             self._by_size[step.values.size].append(step)
         self._stacks = {size: np.array([each.values.ravel() for each in same]) for size, same in self._by_size.items()}
 
     def have(self, values: Array) -> Array:
-        """Which of these numbers it has, entire or in parts. Whole ones all count, since they may start from 0."""
-        found = self._have_real(values.real) & self._have_real(values.imag)
+        """Which of these numbers it has. Whole ones all count, since they may start from 0."""
+        found = _among(values.real, self._parts) & _among(values.imag, self._parts)
+        if len(self._mixed):  # it works in complex numbers too
+            found &= (values.real * values.imag == 0) | _among(_mixed(values), self._mixed)
         return np.asarray(found | (values == values.real.round()))
 
-    def _have_real(self, values: Array) -> Array:
-        above = np.searchsorted(self._parts, values).clip(0, len(self._parts) - 1)
-        near = self._parts[np.stack([above, (above - 1).clip(0)])]
-        return np.asarray(np.isclose(near, values, CLOSE, TINY).any(axis=0))
-
-    def equal_to(self, step: Step) -> Step | None:
-        """Its first step with the whole of that value."""
+    def equal_to(self, step: Step) -> list[Step]:
+        """Its first few steps with the whole of that value."""
         if (stack := self._stacks.get(step.values.size)) is None:
-            return None
-        rows = np.flatnonzero(abs(stack - step.values.ravel()).max(axis=1) <= CLOSE * abs(step.values).max() + TINY)
-        return self._by_size[step.values.size][rows[0]] if len(rows) else None
+            return []
+        with np.errstate(invalid="ignore"):
+            apart = abs(stack - step.values.ravel()).max(axis=1)
+        rows = np.flatnonzero(apart <= CLOSE * abs(step.values).max() + TINY)
+        return [self._by_size[step.values.size][row] for row in rows[:MAX_TWINS]]
 
     def holding(self, value: complex) -> Step | None:
         """Its first step that writes that number."""
@@ -80,39 +96,73 @@ class Strays:
 
     def __init__(self, steps: Sequence[Step], other: Values, outline: Outline, usual: "Strays | None" = None) -> None:
         """`usual` is the same on an input where the programs agree."""
+        self.twins: dict[str, set[str]] = usual.twins if usual else defaultdict(set)  # for each variable, the other's
         equals = [other.equal_to(step) for step in steps]
-        self.twins: dict[str, str] = {_name(step): _name(step) for step in other.steps}  # for each variable, the other's
-        self.twins |= usual.twins if usual else {}
         for step, equal in zip(steps, equals, strict=True):
-            if equal and is_telling(step.fresh).any():
-                self.twins[_name(step)] = _name(equal)
-        sizes = {(_name(step), step.values.size) for step in other.steps}
-        agree = [
-            bool(equal) if (self.twins.get(_name(step)), step.values.size) in sizes and step.values.size > 1
-            else bool(other.have(step.fresh).all())
-            for step, equal in zip(steps, equals, strict=True)
-        ]  # fmt: skip
-        self.steps = _uncleared(steps, agree, outline)
+            self.twins[_name(step)].add(_name(step))
+            if is_telling(step.fresh).any():
+                self.twins[_name(step)].update(map(_name, equal))
+        sizes = {(_name(step), step.values.size) for step in other.steps if step.values.size > 1}
+        agree = []
+        for step, equal in zip(steps, equals, strict=True):
+            if any((twin, step.values.size) in sizes for twin in self.twins[_name(step)]) and not step.passed:
+                agree.append(bool(equal))
+            else:  # the other may work it out entry by entry, or change its sign on the way into a function
+                agree.append(bool(other.have(step.fresh).all() or (step.passed and other.have(-step.fresh).all())))
+        lapses = _lapses(steps, other.steps)
+        agree = [agrees and k not in lapses for k, agrees in enumerate(agree)]
+        uncleared = _uncleared(steps, agree, outline) | {k for k in lapses if steps[k].values.size > 1}
+        self.steps = [steps[k] for k in sorted(uncleared)]
+        self.cleared_too = [step for step, agrees in zip(steps, agree, strict=True) if not agrees]
+
+    def first_of(self, relevant: Collection[Site]) -> list[Step]:
+        """The first of each of these statements. A wrong value can cancel out of a right one, so if all are cleared,
+        none is."""
+        first: dict[Site, Step] = {}
+        for step in [each for each in self.steps if each.site in relevant] or self.cleared_too:
+            if step.site in relevant:
+                first.setdefault(step.site, step)
+        return list(first.values())
 
     def counterpart(self, step: Step, others: Sequence[Step]) -> Step | None:
-        twin = self.twins.get(_name(step))
-        return next((each for each in others if _name(each) == twin and each.values.size == step.values.size), None)
+        twins = self.twins[_name(step)]
+        return next((each for each in others if _name(each) in twins and each.values.size == step.values.size), None)
 
 
-def _uncleared(steps: Sequence[Step], agree: Sequence[bool], outline: Outline) -> list[Step]:
+def _lapses(steps: Sequence[Step], others: Sequence[Step]) -> set[int]:
+    """Where a variable has kept in step with the other's of its name, the write at which they change the same entries
+    to different values. An iteration may recover from that, so nothing later clears an array's."""
+    writes: dict[str, deque[Step]] = defaultdict(deque)
+    for other in others:
+        writes[other.variable].append(other)
+    found, in_step = set(), set()
+    for k, step in enumerate(steps):
+        if writes[step.variable] and (other := writes[step.variable].popleft()).values.size == step.values.size:
+            if not len(at := _differing(step.values, other.values)):
+                in_step.add(step.variable)
+                continue
+            same_entries = len(at) <= len(step.fresh) == len(other.fresh)
+            counts = step.values.size == 1 and abs(step.values - other.values).item() == 1
+            if step.variable in in_step and same_entries and not counts:
+                found.add(k)
+        writes[step.variable].clear()
+    return found
+
+
+def _uncleared(steps: Sequence[Step], agree: Sequence[bool], outline: Outline) -> set[int]:
     """A value is cleared by a right one that is made from it, unless that has only picked a right part of it."""
     vouched: dict[str, int] = {}  # for each variable as it stands, the size of the right value that is made from it
-    found, operands = [], cache(partial(_operands, outline))
-    for step, agrees in zip(reversed(steps), reversed(agree), strict=True):
+    found, operands = set(), cache(partial(_operands, outline))
+    for k, step in reversed(list(enumerate(steps))):
         name = step.variable.rpartition(".")[2]
         size = vouched.pop(name, 0)
         cleared = size >= step.values.size
-        if not (agrees or cleared):
-            found.append(step)
-        elif cleared or is_telling(step.fresh).any():
+        if not (agree[k] or cleared):
+            found.add(k)
+        elif not step.passed and (cleared or is_telling(step.fresh).any()):
             for word in operands(step.site):
                 vouched[word] = max(vouched.get(word, 0), size, step.values.size)
-    return found[::-1]
+    return found
 
 
 def _operands(outline: Outline, site: Site) -> set[str]:
@@ -124,15 +174,6 @@ def _operands(outline: Outline, site: Site) -> set[str]:
         if not (node.parts and "list" in (node.parts[0].kind, node.parts[-1].kind)):
             found |= mentions(node.parts[-1] if plain else node)
     return found
-
-
-def first_strays(strays: Sequence[Step], relevant: Collection[Site]) -> list[Step]:
-    """The first of each statement that the differing result depends on."""
-    first: dict[Site, Step] = {}
-    for step in strays:
-        if step.site in relevant:
-            first.setdefault(step.site, step)
-    return list(first.values())
 
 
 def between(ours: Step, theirs: Step) -> Parting | None:
@@ -151,7 +192,7 @@ def by_a_mend(original: Values, port: Sequence[Step], mended: Sequence[Step]) ->
         wrong = earlier.popleft() if earlier else None
         if wrong and wrong.values.size == right.values.size:
             at = _differing(right.values, wrong.values)
-            whole = original.equal_to(right) if len(at) and right.values.size > 1 else None
+            whole = next(iter(original.equal_to(right)), None) if len(at) and right.values.size > 1 else None
             values = right.values.ravel()[at]
             for k in at[:1] if whole else at[is_telling(values) & original.have(values)][:1]:
                 if ours := whole or original.holding(right.values.flat[k]):

@@ -442,3 +442,16 @@ def _quadrant(node: Node) -> Iterator[Mend]:
 def _typed_text(node: Node) -> Iterator[Mend]:
     if node.callee == "input" and node.parent is node.statement:
         yield wrapped(node, "float(", ")")
+
+
+@trap(
+    "header-row",
+    "pandas takes a file's first row for its headings, and NumPy takes it for data, unless they are told otherwise.",
+    ("d = pd.read_csv('a.csv')", "d = pd.read_csv('a.csv', header=None)"),
+    ("d = np.loadtxt('a.csv', skiprows=2)", "d = np.loadtxt('a.csv', skiprows=1)"),
+)
+def _header_row(node: Node) -> Iterator[Mend]:
+    if node.callee in ("read_csv", "read_excel"):
+        yield from (_keyword(node, "header", each) for each in ("None", "0"))
+    elif node.kind == "keyword" and node.op in ("skiprows", "skip_header"):
+        yield from by_one(node.parts[0])

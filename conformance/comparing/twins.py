@@ -4,7 +4,7 @@ Their layout suggests a pairing, and a run in which both are changed tests it. A
 only if the layout leaves no doubt: then the port is wrong about that number.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -27,6 +27,7 @@ class Guess(NamedTuple):
     literal: Literal
     sure: bool
     shift: int = 0
+    flanked: bool = False  # the data on each side of it are sure twins, so it is the one if no other will do
 
 
 def is_telling(value: float) -> bool:
@@ -46,6 +47,7 @@ class Layout:
         self._tables()
         self._columns()
         self._singles()
+        self._flank()
 
     def _pair(self, ours: Sequence[Literal], theirs: Sequence[Literal], sure: bool, shift: int = 0) -> None:
         self.guesses |= {a.key: Guess(b, sure, shift) for a, b in zip(ours, theirs, strict=False)}
@@ -102,6 +104,15 @@ class Layout:
                 sure = len(mine) == len(others) == 1 and role is Role.DATUM and is_telling(group[0].value)
                 self._pair(mine, others, sure)
 
+    def _flank(self) -> None:
+        ours, theirs = ([each for each in side if each.role is Role.DATUM] for side in (self.ours, self.theirs))
+        twins = {key: guess.literal for key, guess in self.guesses.items() if guess.sure}
+        around = {b: (before, after) for before, b, after in zip(theirs, theirs[1:], theirs[2:], strict=False)}
+        for before, a, after in zip(ours, ours[1:], ours[2:], strict=False):
+            guess = self.guesses.get(a.key)
+            if guess and around.get(guess.literal) == (twins.get(before.key), twins.get(after.key)):
+                self.guesses[a.key] = guess._replace(flanked=True)
+
 
 class Finder:
     def __init__(self, bench: Bench) -> None:
@@ -120,46 +131,49 @@ class Finder:
         elif not (trial and trial.differs) or len(item.literals) > 1:
             self._keep(sure)
         for literal in [a for a in item.literals if a.key not in self.twins][:MAX_TRIED_ALONE]:
-            self._alone(item._replace(literals=(literal,)), sure.get(literal.key))
+            self._alone(item._replace(literals=(literal,)))
         vouched = any(self.twins.get(key) == twin for key, twin in suggested.items())
         if vouched and len(guesses) == len(item.literals) and _is_a_sequence([each.literal for each in guesses.values()]):
             self._keep({key: twin for key, twin in suggested.items() if key not in self.twins})
 
-    def _alone(self, item: Input, sure: Twin | None) -> None:
+    def _alone(self, item: Input) -> None:
         [literal] = item.literals
         if any(literal in twin.ours for twin in self.twins.values()):
             return
-        for twin in self._rivals(literal, sure):
+        guess = self.layout.guesses.get(literal.key)
+        guess = guess if guess and (guess.sure or guess.flanked) and guess.literal not in self.confirmed else None
+        for twin in self._rivals(literal, guess):
             trial = self._test(item, {literal.key: twin})
-            if not (trial.match or trial.why) or not self._moves(trial):
-                if not twin.ours:
-                    return  # the original makes nothing of it, so no run can tell
-            elif trial.agrees:
+            moves = self._moves(trial)
+            if trial.agrees and moves:
                 self._keep({literal.key: twin})
                 return
-        if sure:
-            self._keep({literal.key: sure})
+            if not (moves or twin.ours):  # the original makes nothing of it, so no run can tell
+                guess = None if trial.differs else guess
+                break
+        if guess:
+            self._keep({literal.key: Twin((guess.literal,), (), guess.shift)})
 
-    def _rivals(self, literal: Literal, sure: Twin | None) -> Iterator[Twin]:
+    def _rivals(self, literal: Literal, guess: Guess | None) -> Iterator[Twin]:
         """One program may have a datum twice where the other has it once. But a sure datum that the port also writes
         into a formula is a slip, and so are two equal data that it mixes up."""
         free = [b for b in self.layout.theirs if b not in self.confirmed]
-        equal = [b for b in free if b.value == literal.value and (b.role is Role.DATUM or is_telling(b.value) or b.value > SMALL)]
-        again = tuple(a for a in self.layout.ours if a.value == literal.value and a is not literal and a.key not in self.twins)
-        if not (sure or is_telling(literal.value) or literal.value > SMALL):
-            equal, again = [b for b in equal if bool(b.table) == bool(literal.table) or not b.table], ()
-        if sure:
-            yield sure
+        rare = is_telling(literal.value) or literal.value > SMALL
+        equal = [b for b in free if b.value == literal.value and (rare or b.role is Role.DATUM)]
+        again = [a for a in self.layout.ours if a.value == literal.value and a is not literal and a.key not in self.twins]
+        if guess:
+            yield Twin((guess.literal,), (), guess.shift)
+        if not (guess and guess.sure):
+            alike = [b for b in equal if rare or literal.table or not b.table]
+            yield from (Twin((b,)) for b in sorted(alike, key=lambda b: not _same_name(literal, b))[:MAX_RIVALS])
         data = tuple(b for b in equal if b.role is Role.DATUM)
-        for b in sorted(equal, key=lambda b: not _same_name(literal, b))[: 0 if sure else MAX_RIVALS]:
-            yield Twin((b,))
-        if len(data) > 1 + sum(a.role is Role.DATUM for a in again) and literal.value:
+        if literal.value and len(data) > 1 + sum(a.role is Role.DATUM for a in again):
             yield Twin(data)
-        if not sure and len(equal) > 1 and literal.value > 1:
+        if rare and len(equal) > 1 and not guess:
             yield Twin(tuple(equal))
-        if again and equal and literal.value and (not sure or len(again) >= len(equal)):
-            yield Twin(tuple(equal), again)
-        if not (sure or literal.table or literal.value % 1):
+        if again and equal and (len(again) >= len(equal) if guess else rare) and literal.value:
+            yield Twin(tuple(equal), tuple(again))
+        if not (guess or literal.table or literal.value % 1):
             shifted = [b for b in free if abs(b.value - literal.value) == 1 and b.role is Role.DATUM and not b.table]
             yield from (Twin((b,), (), int(b.value - literal.value)) for b in shifted[:MAX_RIVALS])
 
@@ -174,6 +188,8 @@ class Finder:
         return trial
 
     def _moves(self, trial: Trial) -> bool:
+        if not (trial.match or trial.why):
+            return False
         run, own = self.bench.original.run(trial.our_changes), self.bench.original.own
         return len(run.results) != len(own.results) or not all(
             np.array_equal(a.values, b.values, equal_nan=True) for a, b in zip(run.results, own.results, strict=True)
@@ -188,6 +204,12 @@ def one_sided(program: Program, other: Program) -> list[Literal]:
     """Its telling numbers whose values the other does not have at all."""
     values = {each.value for each in other.literals}
     return [each for each in program.literals if is_telling(each.value) and each.value not in values]
+
+
+def surplus(program: Program, other: Program) -> list[Literal]:
+    """Its numbers, other than 0 and 1, of which it has more than the other has."""
+    ours, theirs = (Counter(each.value for each in one.literals) for one in (program, other))
+    return [each for each in program.literals if ours[each.value] > theirs[each.value] and each.value not in (0, 1)]
 
 
 def _grouped(literals: Sequence[Literal], by: str) -> Sequences:

@@ -1,10 +1,16 @@
 """Edits that undo a slip of the fingers, in either language. They name no trap: one that works shows only the place."""
 
 from collections.abc import Iterator, Sequence
+from difflib import SequenceMatcher
+from itertools import product
+from math import log
 
 from conformance.comparing.literals import Literal
 from conformance.comparing.traps import Mend, by_one, operator, renamed, wrapped
 from conformance.source.tree import Edit, Node
+
+MAX_SURPLUS = 30  # numbers of each program that are weighed against each other
+ANOTHER_SIZE = 0.2  # a misplaced decimal point is as likely as a number that is out by this share
 
 _OPERATORS = {
     **{"+": ("-",), "-": ("+",), "*": ("/",), "/": ("*",), ".*": ("./",), "./": (".*",)},
@@ -12,6 +18,7 @@ _OPERATORS = {
     **{"and": ("or",), "or": ("and",), "&&": ("||",), "||": ("&&",), "&": ("|",), "|": ("&",)},
 }
 _ASSIGNING = {"+=": ("-=", "="), "-=": ("+=",), "*=": ("/=",), "/=": ("*=",)}
+_BRACKETS = {("**", "/"), ("^", "/"), ("/", "*"), ("/", "+"), ("/", "-"), ("-", "+"), ("*", "+"), ("*", "-")}
 _FUNCTIONS = {"sin": "cos", "cos": "sin", "max": "min", "min": "max", "log": "log10", "log10": "log"}
 _FUNCTIONS |= {"floor": "ceil", "ceil": "floor", "real": "imag", "imag": "real", "any": "all", "all": "any"}
 
@@ -37,7 +44,7 @@ def in_signs(node: Node, python: bool) -> Iterator[Mend]:
 
 
 def in_terms(node: Node, python: bool) -> Iterator[Mend]:
-    """A sign, a conjugate or a size that is missing, a subscript that is out by one, and two in each other's place."""
+    """A sign, a conjugate, a size or brackets that are missing, a subscript that is out by one, and two in each other's place."""
     if node.kind == "assign" and node.parts[-1].kind not in ("list", "matrix", "string"):
         prefix = "np." if python else ""
         for function in ("-", f"{prefix}conj", "abs"):
@@ -45,13 +52,20 @@ def in_terms(node: Node, python: bool) -> Iterator[Mend]:
     pair = node.parts[1:] if node.kind in ("index", "call") else node.parts if node.kind == "list" else []
     if len(pair) == 2 and pair[0].key != pair[1].key:
         yield [pair[0].replaced(pair[1].text), pair[1].replaced(pair[0].text)]
+    if node.kind == "binary" and (node.parts[0].op, node.op) in _BRACKETS and node.parts[0].kind == "binary":
+        yield [node.parts[0].parts[1].before("("), node.after(")")]
     if node.kind in ("index", "range") and not python:
         counted = node.parts if node.kind == "range" else node.parts[1:]
         yield from (mend for each in counted if each.kind not in ("colon", "range") for mend in by_one(each))
 
 
 def for_data(ours: Sequence[Literal], theirs: Sequence[Literal]) -> Iterator[tuple[Literal, Literal, Mend]]:
-    """Of the numbers that stand on one side only, the original's in place of the port's."""
-    for b in theirs:
-        for a in sorted(ours, key=lambda a: abs(a.value / b.value - 1)):
-            yield a, b, [Edit(b.file, b.start, b.end, a.digits(a.value))]
+    """The original's number in place of the port's: first those of one name, and then those that look most alike."""
+
+    def unlikeness(pair: tuple[Literal, Literal]) -> tuple[bool, float]:
+        a, b = pair
+        digits = SequenceMatcher(None, f"{a.value:e}"[:-4].rstrip("0"), f"{b.value:e}"[:-4].rstrip("0")).ratio()
+        return a.name.lower() != b.name.lower(), min(abs(log(a.value / b.value)), 1 - digits + ANOTHER_SIZE)
+
+    for a, b in sorted(product(ours[:MAX_SURPLUS], theirs[:MAX_SURPLUS]), key=unlikeness):
+        yield a, b, [Edit(b.file, b.start, b.end, a.digits(a.value))]

@@ -9,7 +9,7 @@ from conformance.source.tree import Edit, Node, Source
 _MATLAB_ONLY = re.compile(
     r"read(cell|lines|vars)|write(lines|struct)|detectImportOptions|(cell|struct)2table|table2\w+|\w+vars|istable|"
     r"digraph|graph|join|pad|strings|extract\w+|dictionary|datetime|categorical|mustBe\w+|vecnorm|"
-    r"isStringScalar|ui\w+|listdlg|questdlg|syms?|vpa|lsqminnorm|decomposition|page\w+|maxk|mink|allfinite|anynan"
+    r"isStringScalar|ui\w+|listdlg|questdlg|syms?|str2sym|vpa|lsqminnorm|decomposition|page\w+|maxk|mink|allfinite|anynan"
 )
 _REDUCING = ("any", "all", "sum", "prod", "max", "min", "mean")
 _NO_ESCAPE = re.compile(r"\\($|[^nt\\])|^\w:\\")  # to MATLAB a backslash is a backslash, except in a format

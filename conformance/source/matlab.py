@@ -26,7 +26,8 @@ class MatlabScript(Script):
 
     def _needs(self, source: Source, near: Sequence[str]) -> dict[str, str]:
         """Subfolders count once the script has put any on its path."""
-        own = {target.variable for node in source.statements for target in node.targets}
+        first = {target.variable: node for node in reversed(source.statements) for target in node.targets}
+        own = {name for name, node in first.items() if node.parts[-1].key not in (name, f"{name}()")}  # data = data()
         own |= {node.op for node in source.statements if node.kind == "function"}
         run = {base_name(node.parts[-1].op).removesuffix(".m") for node in source.nodes if node.callee == "run"}
         names = ({node.text for node in source.nodes if node.kind == "name"} | run) - own
