@@ -22,8 +22,7 @@ from timing import ZBUSLAB, process, watched
 from conformance.comparing.comparison import Comparer, Settings
 from conformance.comparing.program import Program, Run
 from conformance.comparing.report import Verdict
-from conformance.comparing.side import Side
-from conformance.comparing.traps import operator
+from conformance.comparing.traps.editing import operator
 from conformance.source.loading import load
 from conformance.source.tree import applied
 
@@ -87,17 +86,19 @@ def speed() -> list[list[str]]:
             warm.append(seconds[1] / bare)
             memory.append(watched(*command, statuses=(0, 1))[1] / 1e6)
     named = {"The whole command, in bare starts": cold, "After a save under `--watch`": warm, "Peak memory, MB": memory}
-    return [["", "Median", "Most"], *([name, f"{median(each):.1f}", f"{max(each):.0f}"] for name, each in named.items())]
+    return [
+        ["", "Median", "Most"],
+        *([name, f"{median(each):.1f}", f"{max(each):.0f}"] for name, each in named.items()),
+    ]
 
 
 def _printed(run: Run, original: Program) -> list[list[float]]:
     """To four decimals, as MATLAB shows them, and without the clocks."""
-    side = Side(original, 0)
-    return [each.values.round(4).tolist() for each in run.results if not side.unrepeatable(each)]
+    return [each.values.round(4).tolist() for each in original.repeatable(run)]
 
 
 def _flipped(original: Program, copy: Path, chance: Random) -> Iterator[tuple[str, int]]:
-    """Each time, the copy has one plus or minus flipped that changes what it gives out. Yields the file and the line."""
+    """Flips one plus or minus at a time, and yields its file and line if the copy then gives out something else."""
     signs = [node for node in original.script.find("binary") if node.op in "+-"]
     for node in chance.sample(signs, len(signs)):
         path, edit = copy.parent / node.source.name, operator(node, "+" if node.op == "-" else "-")
@@ -113,7 +114,10 @@ def public_scripts() -> list[list[str]]:
     labs = Path(os.environ["ZBUSLAB_LABS"])
     for lab in json.loads((labs / "labs.json").read_text("utf-8")):
         path = labs / lab["id"] / Path(lab["path"]).name
-        with tempfile.TemporaryDirectory() as scratch, Comparer(Settings(lab["answers"], lab.get("arguments"))) as comparer:
+        with (
+            tempfile.TemporaryDirectory() as scratch,
+            Comparer(Settings(lab["answers"], lab.get("arguments"))) as comparer,
+        ):
             copy = Path(shutil.copytree(path.parent, Path(scratch, "copy")), path.name)
             report, counts = comparer.compare(path, copy), Counter[str]()
             for place in _flipped(comparer.original(path), copy, Random(0)) if report else ():

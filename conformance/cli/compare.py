@@ -3,6 +3,7 @@
 import argparse
 import sys
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -32,7 +33,9 @@ def register(commands: Any) -> None:
     parser.add_argument("--answers", metavar="FILE", help="what is typed, a line for each prompt")
     parser.add_argument("--arguments", metavar="TEXT", help="a function's arguments, in MATLAB's notation")
     parser.add_argument("--results", metavar="NAME", nargs="+", default=[], help="only these variables of the original")
-    parser.add_argument("--record", metavar="FILE", help="keep the original's runs, to compare with where there is no Octave")
+    parser.add_argument(
+        "--record", metavar="FILE", help="keep the original's runs, to compare with where there is no Octave"
+    )
     parser.add_argument("--watch", action="store_true", help="compare again on each save")
     parser.add_argument("--tolerance", type=float, help="relative to each number (default: 1e-6)")
     parser.add_argument("--timeout", type=float, metavar="SECONDS", help="of processor time for one run (default: 10)")
@@ -51,9 +54,22 @@ def run(options: argparse.Namespace) -> int:
     chosen = {name: getattr(options, name) for name in Settings._fields if getattr(options, name) is not None}
     if caveat := sandbox.caveat():
         output.tell(caveat)
-    with Comparer(Settings(**chosen)) as comparer:
+    with _without_pandas(), Comparer(Settings(**chosen)) as comparer:
         work = partial(_course if original.is_dir() else _pair, comparer, original, port, options.record, places)
         return watch(partial(_watched, options, [original, port]), work) if options.watch else work()
+
+
+@contextmanager
+def _without_pandas() -> Iterator[None]:
+    """oct2py imports it if it can, which takes as long as two starts of Octave. Scripts have a Python of their own."""
+    hidden = "pandas" not in sys.modules
+    if hidden:
+        sys.modules["pandas"] = None  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        if hidden:
+            del sys.modules["pandas"]
 
 
 def _check(options: argparse.Namespace, original: Path, port: Path | None) -> None:
@@ -99,8 +115,8 @@ def _course(comparer: "Comparer", originals: Path, ports: Path | None, record: s
 
     found, done, status = course.experiments(originals, ports), [], 0
     files = [Path(record, each.name).with_suffix(".json") if record else None for each in found]
-    for file in filter(None, files):
-        recording.check_place(file)
+    for place in filter(None, files):
+        recording.check_place(place)
     for k, (each, file) in enumerate(zip(course.compared(comparer, found), files, strict=True), 1):
         done.append(each)
         if ports and sys.stderr.isatty():
@@ -118,7 +134,9 @@ def _course(comparer: "Comparer", originals: Path, ports: Path | None, record: s
     return status or int(not all(each.report for each in done))
 
 
-def _deliver(places: Places, brief: Callable[[], Document], page: Callable[[], Document], junit: Callable[[], str]) -> None:
+def _deliver(
+    places: Places, brief: Callable[[], Document], page: Callable[[], Document], junit: Callable[[], str]
+) -> None:
     for path, form in places:
         output.deliver(path, junit() if form == "junit" else render(page() if form == "html" else brief(), form))
 
@@ -132,6 +150,10 @@ def _watched(options: argparse.Namespace, paths: list[Path | None]) -> Iterator[
     for path in filter(None, paths):
         folder = path if path.is_dir() else path.parent
         near = (folder / name for name in datafiles.beside(folder))
-        yield from (each for each in (path, *near) if each.is_file() and (each is path or each.suffix.lower() in suffixes) and each.absolute() not in written)
+        yield from (
+            each
+            for each in (path, *near)
+            if each.is_file() and (each is path or each.suffix.lower() in suffixes) and each.absolute() not in written
+        )
     if options.answers:
         yield Path(options.answers)

@@ -42,7 +42,11 @@ def register(commands: Any) -> None:
     other.add_argument(
         "--baseline", metavar="FILE", help="record this run in FILE; once it exists, fail only on a change"
     )
-    other.add_argument("--against", metavar="SCRIPT", help="compare its bus matrix, and nothing else, with this script's; `zbuslab compare` compares every result")
+    other.add_argument(
+        "--against",
+        metavar="SCRIPT",
+        help="compare its bus matrix, and nothing else, with this script's; `zbuslab compare` compares every result",
+    )
     parser.add_argument("--update-baseline", action="store_true", help="record the run again, accepting its changes")
     parser.add_argument("--tolerance", type=float, help="relative to a matrix's largest entry (default: 1e-6)")
     parser.add_argument("--seed", type=int, help="of the random networks (default: 0)")

@@ -13,7 +13,7 @@ LOOK_EVERY = 0.05  # seconds: sooner than a person looks up from the editor
 
 
 def watch(files: Callable[[], Iterable[Path]], work: Callable[[], int]) -> int:
-    """Until Ctrl-C, and then the last status. A file that cannot be read is waited for, as the next save may mend it."""
+    """Until Ctrl-C, and then the last status. A file that cannot be read is waited for: the next save may mend it."""
     status, seen = 2, None
     with suppress(KeyboardInterrupt):
         while True:

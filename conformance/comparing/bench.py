@@ -14,15 +14,17 @@ from conformance.comparing.outline import Site
 from conformance.comparing.pairing import Way
 from conformance.comparing.program import Program, Run
 from conformance.comparing.side import Side, Slack
+from conformance.source.flow import mentions
 from conformance.source.tree import Edit
 
 RUNAWAY = 1e6  # times its largest result on its own numbers, beyond which the original has diverged
 # Where MATLAB goes on with Inf or a complex number, and where a solver turns its problem down.
 _OUT_OF_DOMAIN = re.compile(
     r"ZeroDivision|Overflow|LinAlg|domain error|expected a (non-?negative|positive|number in range)|complex|"
-    r"different signs|interpolation range|NaN|infinity|RuntimeError"
+    r"different signs|interpolation range|NaN|infinity|finite|RuntimeError"
 )
 _WITH_A_DOMAIN = frozenset({"sqrt", "log", "log2", "log10", "arccos", "arcsin", "arccosh", "arctanh", "power"})
+_WITH_A_DOMAIN |= {"acos", "asin", "acosd", "asind", "acosh", "atanh"}
 
 
 class Twin(NamedTuple):
@@ -81,7 +83,7 @@ class Bench:
         return trial
 
     def attempt(self, changes: Changes, twins: Twins) -> Trial:
-        ours, theirs = dict(changes), {}
+        ours, theirs = dict(changes), dict[str, float]()
         for key, value in changes.items():
             ours |= {each.key: value for each in twins[key].ours}
             theirs |= {each.key: value + twins[key].shift for each in twins[key].theirs}
@@ -93,9 +95,11 @@ class Bench:
         if changes and (why := self._declines(runs[1])):
             return trial._replace(why=why)
         match = self._match(trial, runs, ({}, {}))
+        if changes and match.differences and not self.sides[0].is_steady(ours):
+            return trial
+        if changes and match.differences and self._leaves_the_real(ours):
+            return trial._replace(why="the original turns complex, and the port does not follow")
         if (match.differences or (match.missing and not changes)) and not runs[1].failure:
-            if changes and not self.sides[0].is_steady(ours):
-                return trial
             match = self._match(trial, runs, self._slack(trial))
         return trial._replace(match=match)
 
@@ -111,8 +115,9 @@ class Bench:
         return ours.slack(trial.our_changes, False), theirs.slack(trial.their_changes, self.holds, loosest)
 
     def _match(self, trial: Trial, runs: tuple[Run, Run], slacks: tuple[Slack, Slack]) -> Match:
+        ceiling = _largest(runs[0])
         ours, theirs = (
-            replace(run, results=side.widened(run.results, slack), held=side.widened(run.held, slack))
+            replace(run, results=side.widened(run.results, slack, ceiling), held=side.widened(run.held, slack, ceiling))
             for run, side, slack in zip(runs, self.sides, slacks, strict=True)
         )
         return Matcher(self.sides, (trial.our_changes, trial.their_changes), self.known).match(ours, theirs)
@@ -122,8 +127,17 @@ class Bench:
         own = self.original.own
         if run.failure or run.asked != own.asked or _unbounded(run) - _unbounded(own):
             return False
-        largest = [max((each.largest for each in one.results), default=0) for one in (run, own)]
-        return largest[0] <= RUNAWAY * max(largest[1], 1)
+        return _largest(run) <= RUNAWAY * max(_largest(own), 1)
+
+    def _leaves_the_real(self, changes: Changes) -> bool:
+        """Whether a root, a logarithm or an arc sine of the original's turns complex, where Python's would be NaN."""
+        sites = {Site.of(node) for node in self.original.script.find("assign") if mentions(node) & _WITH_A_DOMAIN}
+        turned = [
+            {step.site for step in self.original.trace(each).steps if step.site in sites and step.values.imag.any()}
+            for each in (changes, {})
+            if sites
+        ]
+        return bool(turned and turned[0] - turned[1])
 
     def _declines(self, run: Run) -> str:
         """Why the port gives nothing to compare, where that is no fault of it: these numbers may make no sense."""
@@ -135,12 +149,18 @@ class Bench:
         refuses = any(node.text.startswith(("raise", "assert", "error")) for node in statements)
         if failure.kind != "error" or "zbl_turn" in failure.message:
             return "the port does not finish"
-        return f"the port stops at {site}: {failure.message}" if refuses or _OUT_OF_DOMAIN.search(failure.message) else ""
+        return (
+            f"the port stops at {site}: {failure.message}" if refuses or _OUT_OF_DOMAIN.search(failure.message) else ""
+        )
 
     def _has_a_domain(self, site: Site) -> bool:
         """Whether the port's result comes of a function that NumPy does not carry into the complex numbers."""
         powers = any(re.search(r"\*\*\s*(?!\d+\b(?!\.))", node.text) for node in self.port.outline.behind(site))
-        return powers or bool(self.sides[1].calls_behind(site) & _WITH_A_DOMAIN)
+        return powers or bool(self.port.outline.calls_behind(site) & _WITH_A_DOMAIN)
+
+
+def _largest(run: Run) -> float:
+    return max((each.largest for each in run.results), default=0)
 
 
 def _unbounded(run: Run) -> set[Site]:

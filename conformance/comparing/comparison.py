@@ -1,6 +1,6 @@
 """`conformance.compare`: the stages in order.
 
-    own runs -> results paired -> inputs paired -> varied runs -> the first parting, or the scope of the agreement
+own runs -> results paired -> inputs paired -> varied runs -> the first parting, or the scope of the agreement
 """
 
 import math
@@ -77,7 +77,9 @@ class Comparer:
         if not (settings.timeout > 0 and math.isfinite(settings.timeout)):
             raise ZbusError(f"the timeout is {settings.timeout}. Give a positive number of seconds.")
         self.settings, self.sessions = settings, sessions or Sessions()
-        self.helper = ThreadPoolExecutor(1)  # which must outlive the sessions: a sandbox dies with the thread that began it
+        self.helper = ThreadPoolExecutor(
+            1
+        )  # which must outlive the sessions: a sandbox dies with the thread that began it
         self._originals: dict[Path, tuple[object, Program]] = {}
 
     def __enter__(self) -> Self:
@@ -99,7 +101,9 @@ class Comparer:
             return CompareReport(original_path.name, script.name, Verdict.UNCHECKED, str(error))
         port = Program(script, self.sessions[script], given, function, self.settings.timeout)
         report = examine(Bench(original, port, self.helper, self.settings.tolerance))
-        return replace(report, not_compared=[*report.not_compared, *_stale(original)], scripts=(original.script, script))
+        return replace(
+            report, not_compared=[*report.not_compared, *_stale(original)], scripts=(original.script, script)
+        )
 
     def original(self, path: Path, port: Script | None = None) -> Program:
         answers, arguments, results, _, timeout = self.settings
@@ -154,7 +158,9 @@ def examine(bench: Bench) -> CompareReport:
     reason = shown.doubt()
     verdict = Verdict.UNCHECKED if reason else Verdict.SAME
     curves = telling.curves_of(bench, own, None)
-    return CompareReport(original.name, port.name, verdict, reason, None, inputs, shown.compared(), [*shown.gaps()], curves)
+    return CompareReport(
+        original.name, port.name, verdict, reason, None, inputs, shown.compared(), [*shown.gaps()], curves
+    )
 
 
 def _differing(bench: Bench, trial: Trial, others: Sequence[Trial], inputs: int) -> CompareReport:
@@ -203,11 +209,13 @@ def _explained(failure: Failure, program: Program) -> str:
 
 
 def _content(script: Script) -> object:
-    return [source.text for source in script.sources.values()], {name: file.content for name, file in script.files.items()}
+    return [source.text for source in script.sources.values()], {
+        name: file.content for name, file in script.files.items()
+    }
 
 
 def _stale(original: Program) -> list[Gap]:
-    if isinstance(original, Recording) and original.origin.is_file():
-        if _content(loading.load(original.origin)) != _content(original.script):
-            return [Gap("stale", f"{original.origin} has changed since it was recorded. Record it again.")]
-    return []
+    if not (isinstance(original, Recording) and original.origin.is_file()):
+        return []
+    changed = _content(loading.load(original.origin)) != _content(original.script)
+    return [Gap("stale", f"{original.origin} has changed since it was recorded. Record it again.")] if changed else []

@@ -49,7 +49,9 @@ def experiments(originals: Path, ports: Path | None) -> list[Experiment]:
         left = [path for path in ours if path not in paired]
         for path in left:
             rivals = [other for other in left if key(other, originals) == key(path, originals)]
-            found = [each for each in theirs if key(each, ports) == key(path, originals) and each not in paired.values()]
+            found = [
+                each for each in theirs if key(each, ports) == key(path, originals) and each not in paired.values()
+            ]
             if len(found) == len(rivals) == 1 and key(path, originals):
                 paired[path] = found[0]
     for path, script in ours.items():
@@ -82,7 +84,11 @@ def _scripts(folder: Path, kinds: tuple[tuple[str, ...], ...], modules: bool = F
         with suppress(ZbusError):
             scripts[path] = loading.load(path)
     called = {path.parent / each.name for path, script in scripts.items() if script for each in script.helpers.values()}
-    return {path: script for path, script in scripts.items() if path not in called or (modules and script and script.runs_alone)}
+    return {
+        path: script
+        for path, script in scripts.items()
+        if path not in called or (modules and script and script.runs_alone)
+    }
 
 
 def _whole_name(path: Path, folder: Path) -> str:
@@ -98,5 +104,8 @@ def _folder(path: Path, folder: Path) -> str:
 
 
 def _share_numbers(ours: Script, theirs: Script) -> bool:
-    a, b = ({each.value for each in CodeReader(script).literals(script.main) if is_telling(each.value)} for script in (ours, theirs))
+    a, b = (
+        {each.value for each in CodeReader(script).literals(script.main) if is_telling(each.value)}
+        for script in (ours, theirs)
+    )
     return len(a & b) >= max(FEWEST_SHARED, SHARED * max(len(a), len(b)))

@@ -18,7 +18,7 @@ from conformance.comparing.pairing import Pairing, Partner, Way
 from conformance.comparing.pools import Pool, agreeing, equal, joined
 from conformance.comparing.program import Run
 from conformance.comparing.results import Key, Result
-from conformance.comparing.side import CLOCKS, RANDOM, Side
+from conformance.comparing.side import Side
 from conformance.source.marking import How
 
 LIKELY = 2  # kinds of evidence that make one result the other's counterpart; having the same length is one
@@ -83,7 +83,7 @@ class Matcher:
         self.pairing = pairing = Pairing(ours.results, theirs.results, self.original.order)
         self.our_variables, self.their_variables = Pool([*ours.held, *ours.results]), theirs.held
         left = [each for each in map(pairing.pool.left_of, theirs.results) if len(each)]
-        spare = [each for each in left if not (each.counts or self.port.unrepeatable(each))]
+        spare = [each for each in left if not (each.counts or self.port.program.outline.unrepeatable(each.site))]
         unpaired = [each for each in pairing.unpaired if not (each.counts or self._is_excused(each, spare))]
         found = self._in_their_place(unpaired, spare)
         pairing.excuse([each for each in pairing.unpaired if each not in found], theirs.held)
@@ -91,7 +91,8 @@ class Matcher:
             if difference := self._in_a_variable(result) or self._silence(result, theirs.results):
                 found[result] = difference
         differences = [found[each] for each in pairing.ours if each in found]
-        differences += [*self._overruns(), *self._words(ours, theirs)]
+        differences += self._overruns()
+        differences += () if self.original.program.given.results else self._words(ours, theirs)
         news = [each for each in spare if not self.port.is_trivial(each, self.their_changes)]
         news = [each for each in news if not self.our_variables.has(each).all()]
         return Match(pairing.partners, differences, [each for each in pairing.unpaired if each not in found], news)
@@ -99,7 +100,9 @@ class Matcher:
     def _is_excused(self, ours: Result, spare: Sequence[Result]) -> bool:
         """A solver that picks its own steps gives as many values as it likes."""
         own_steps = self.original.solver(ours).startswith(("ode", "solve_ivp")) and len(ours) > 1
-        return bool(self.original.unrepeatable(ours)) or (own_steps and len(ours) not in map(len, spare))
+        return bool(self.original.program.outline.unrepeatable(ours.site)) or (
+            own_steps and len(ours) not in map(len, spare)
+        )
 
     def _in_their_place(self, unpaired: Sequence[Result], spare: list[Result]) -> dict[Result, Difference]:
         """The best evidence is served first. What is left is matched number by number, if there are as many of each."""
@@ -164,7 +167,7 @@ class Matcher:
         return any(other.table == theirs.table for partner in beside if partner for other in partner.results)
 
     def _in_a_variable(self, ours: Result) -> Difference | None:
-        """A variable is a counterpart if it agreed before. So is one of the same name, if variables are all there is."""
+        """A variable is a counterpart if it agreed before. So is its namesake, if variables are all there is."""
         by_name = ours.table.how is How.HELD or not self.pairing.pool.results
         for theirs in self.their_variables:
             named = ours.table.name.lower() == theirs.table.name.lower() and ours.key[1:] == theirs.key[1:]
@@ -196,10 +199,10 @@ class Matcher:
         shared = [phrase for phrase in a if phrase in b and a[phrase].chosen and b[phrase].chosen]
         excess = {phrase: ours.said.get(phrase, 0) - theirs.said.get(phrase, 0) for phrase in shared}
         swapped = max(excess.values(), default=0) > 0 > min(excess.values(), default=0)
-        for phrase in sorted(shared, key=lambda phrase: -excess[phrase]) if not self.original.program.given.results else ():
-            if excess[phrase] and (swapped or (a[phrase].printed and b[phrase].printed)):
-                if not self.original.calls_behind(a[phrase].site) & (RANDOM | CLOCKS):
-                    yield Difference(Kind.WORDS, a[phrase].site, b[phrase].site, at=excess[phrase], words=phrase)
+        for phrase in sorted(shared, key=lambda phrase: -excess[phrase]):
+            shown = swapped or (a[phrase].printed and b[phrase].printed)
+            if excess[phrase] and shown and not self.original.program.outline.unrepeatable(a[phrase].site):
+                yield Difference(Kind.WORDS, a[phrase].site, b[phrase].site, at=excess[phrase], words=phrase)
 
 
 def _have_numbers_in_common(ours: Result, theirs: Result) -> bool:

@@ -17,7 +17,8 @@ _FIGURE = re.compile(
     re.VERBOSE | re.ASCII,
 )
 _WORDS = {"nan": np.nan, "inf": np.inf, "true": 1.0, "false": 0.0}
-_NO_NUMBERS = re.compile(r"\b(?:np\.)?(?:u?int|float|complex)(?:8|16|32|64|128)\b|\x1b\[[\d;]*m")
+# The names of types, a terminal's colours, and the dots or dashes that lead the eye.
+_NO_NUMBERS = re.compile(r"\b(?:np\.)?(?:u?int|float|complex)(?:8|16|32|64|128)\b|\x1b\[[\d;]*m|\.{2,}|-{3,}")
 
 
 class Figure(NamedTuple):
@@ -55,7 +56,7 @@ class Rounding(NamedTuple):
 
 
 def figures_in(line: str, rounding: Rounding) -> list[Figure]:
-    line = _NO_NUMBERS.sub("", line)
+    line = _NO_NUMBERS.sub(" ", line)
     if rounding.thousands:
         line = re.sub(r"(?<=\d),(?=\d{3}\b)", "", line)
     found, end = list[Figure](), 0

@@ -16,6 +16,7 @@ LOOSEST_TOLERANCE = 0.01  # a larger number in a loop's test is a limit
 _DEFAULT = re.compile(rf"(?P<name>\w+)\s*(?::[^=,]+)?=\s*(?P<sign>-?)(?P<digits>{DIGITS})")
 _CONSTANTS = frozenset({"i", "j", "pi", "np", "numpy", "math", "cmath", "pd", "inf", "Inf", "nan", "NaN"})
 _MATHEMATICAL = ("1", "2", "3", "4", "0.5", "120", "180", "240", "360")
+_PAIRING = ("struct", "odeset", "optimset")  # each value after its name
 _ORDERING = ("<", ">", "<=", ">=")
 # The numbers in a call of one of these say how something is laid out or shown.
 _SHAPING = (MAKERS - {"full", "sparse"}) | PLOTTING | frozenset(
@@ -42,7 +43,7 @@ class CodeReader:
         self.variables |= {name.text for node in script.find("function") for name in node.parts[0].parts}
         tests = [node for node in script.find("binary") if node.op in _ORDERING and _may_end_a_loop(node)]
         self.tested = {name for node in tests for side in node.parts for name in _factors(side)}
-        self.tested |= {"tol", "rtol", "atol", "xtol"}  # of SciPy's solvers
+        self.tested |= {"tol", "rtol", "atol", "xtol", "RelTol", "AbsTol", "TolX"}  # of the libraries' solvers
         for node in script.find("call"):
             self.tested |= {each.variable for each, name, _ in passed(node, script.defined) if name in self.tested}
         self.tested -= {""}
@@ -89,7 +90,7 @@ class CodeReader:
             at = holder.parts.index(inner) if inner in holder.parts else 0
             if holder.kind == "keyword":
                 return holder.op
-            if (holder.op == "dict" or holder.callee == "struct") and at and holder.parts[at - 1].kind == "string":
+            if (holder.op == "dict" or holder.callee in _PAIRING) and at and holder.parts[at - 1].kind == "string":
                 return holder.parts[at - 1].op
             for argument, parameter, _ in passed(holder, self.script.defined):
                 if argument is inner:

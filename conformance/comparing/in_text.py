@@ -70,7 +70,9 @@ def changed_text(text: str, literals: Sequence[Literal], changes: Changes) -> st
     pieces, at = [], 0
     for literal in literals:
         if (value := changes.get(literal.key)) is not None:
-            joined = text[literal.start] in "+-" and literal.sign * value >= 0 and text[at : literal.start][-1:].isalnum()
+            joined = (
+                text[literal.start] in "+-" and literal.sign * value >= 0 and text[at : literal.start][-1:].isalnum()
+            )
             pieces += [text[at : literal.start], "+" if joined else "", literal.digits(literal.sign * value + 0.0)]
             at = literal.end
     return "".join([*pieces, text[at:]])

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Sequence
 from enum import Enum
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ SMALL = 14  # a whole number up to this, among others like it or in a formula, i
 _COUNTING = re.compile(
     r"(?i)^n$|^n[a-z_]|num|\bno\b|how many|count|pole|order|phases|turns|year|size|level|step|iter|max_?it|choice"
 )
+_LIMITING = re.compile(r"(?i)min|max|lo(w|$)|hi(gh|$)|upper|^[lu]b$")
 _OF_ANGLES = frozenset({"sind", "cosd", "tand", "deg2rad", "radians"})
 _OF_SIGNS = frozenset({"sign", "atan2", "atan2d", "arctan2", "mod", "rem", "fix", "floor", "ceil", "nthroot"})
 
@@ -60,8 +62,25 @@ def inputs_of(program: Program) -> list[Input]:
         labels = nature is Nature.WHOLE and len(column) > 1 and all(each.sign > 0 for each in column)
         signed = not labels and _is_signed(program, column)
         found.append(Input(column, nature, signed, _choices(program, column[0])))
-    constants = [each for each in program.literals if each.role is Role.CONSTANT and (each.value % 1 or each.value > SMALL)]
+    constants = [
+        each for each in program.literals if each.role is Role.CONSTANT and (each.value % 1 or each.value > SMALL)
+    ]
     return found + [Input((each,), Nature.AMOUNT if each.value % 1 else Nature.WHOLE) for each in constants]
+
+
+def bounds_of(inputs: Sequence[Input]) -> list[tuple[Literal, Literal]]:
+    """Lower and upper limits, which make no sense crossed: neighbours of one length, one below the other throughout,
+    that are columns of one table or are named as limits."""
+    found: list[tuple[Literal, Literal]] = []
+    for pair in pairwise(item.literals for item in inputs):
+        named = all(_LIMITING.search(column[0].name) for column in pair)
+        beside = len(pair[0]) > 1 and pair[0][0].table == pair[1][0].table
+        for low, high in (pair, pair[::-1]) if len(pair[0]) == len(pair[1]) and (named or beside) else ():
+            if all(a.signed < b.signed for a, b in zip(low, high, strict=True)) and any(
+                a.value > SMALL or named for a in high
+            ):
+                found += zip(low, high, strict=True)
+    return found
 
 
 def _is_signed(program: Program, column: Sequence[Literal]) -> bool:
@@ -117,17 +136,17 @@ def _is_smooth(program: Program, columns: Sequence[Sequence[Literal]], signs: Se
     for sign in signs:
         nudges = [(each, sign * NUDGE * (1 + k / len(columns))) for k, column in enumerate(columns) for each in column]
         changes = {each.key: each.value * (1 + nudge) or abs(nudge) for each, nudge in nudges}
-        if not _is_near(program.run(changes), program.own):
+        if not _is_near(program, program.run(changes)):
             return False
     return True
 
 
-def _is_near(run: Run, own: Run) -> bool:
-    """A result that is real on one run may have an imaginary part on the other."""
+def _is_near(program: Program, run: Run) -> bool:
+    own = program.own
     if run.failure or run.ran != own.ran:
         return False
     ours, largest = {each.key: each for each in run.results}, max((each.largest for each in own.results), default=0)
-    for result in own.results:
+    for result in program.repeatable(own):
         other = ours.get(result.key)
         if other is None or len(other) != len(result):
             return False

@@ -19,7 +19,9 @@ class Unrunnable(Exception):
     """A program cannot be started as things stand. The message says what to do."""
 
 
-def given_to(original: Path, answers: PathLike | Sequence[str] | None, text: str | None, results: Sequence[str]) -> Given:
+def given_to(
+    original: Path, answers: PathLike | Sequence[str] | None, text: str | None, results: Sequence[str]
+) -> Given:
     beside = {suffix: original.with_name(original.stem + suffix) for suffix in (ANSWERS, ARGUMENTS)}
     if answers is None and beside[ANSWERS].is_file():
         answers = beside[ANSWERS]
@@ -32,7 +34,9 @@ def given_to(original: Path, answers: PathLike | Sequence[str] | None, text: str
     else:
         lines = read_text(answers, MAX_BYTES).splitlines() if answers is not None else []
     if bad := next((line for line in lines if re.search(r"[\x00-\x08\x0a-\x1f]", line)), None):
-        raise ZbusError(f"the answer {quoted(bad)} is not plain text. Save the answers as text, a line for each prompt.")
+        raise ZbusError(
+            f"the answer {quoted(bad)} is not plain text. Save the answers as text, a line for each prompt."
+        )
     return Given(tuple(line.strip() for line in lines), text, tuple(results))
 
 
@@ -66,7 +70,9 @@ def function_of(script: Script, given: Given, other: Script) -> Function | None:
 def _can_take(script: Script, function: Function, count: int) -> bool:
     """A MATLAB function may be given fewer than it names, if it asks how many it has."""
     lenient = script.language == "matlab" and count and script.words & {"nargin", "exist"}
-    return bool(lenient or function.required <= count) and (count <= len(function.parameters) or "varargin" in script.words)
+    return bool(lenient or function.required <= count) and (
+        count <= len(function.parameters) or "varargin" in script.words
+    )
 
 
 def _takes_them_instead(script: Script, other: Script) -> bool:

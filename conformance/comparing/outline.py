@@ -13,6 +13,9 @@ from conformance.source.tree import Node
 
 _FORMAT = re.compile(r"%[-+ 0#]*\d*(?:\.\d+)?[a-zA-Z%]|\{[^{}]*\}|\\[nt]")
 _PRINTING = frozenset({"print", "disp", "display", "fprintf", "printf", "puts"})
+_RANDOM = frozenset({"rand", "randn", "randi", "randperm", "random", "default_rng", "normrnd", "unifrnd"})
+_CLOCKS = frozenset({"toc", "cputime", "clock", "etime", "now", "today", "date", "datestr", "datetime", "time"})
+_CLOCKS |= {"perf_counter", "perf_counter_ns", "process_time", "monotonic", "default_timer", "timeit"}
 
 
 class Site(NamedTuple):
@@ -37,7 +40,7 @@ class Outline:
     def __init__(self, script: Script, function: Node | None) -> None:
         self.script, self.function, self.files = script, function, list(script.sources)
         self.slices = Slices(script)
-        for name in ("site", "statements", "words", "numbers", "rounding", "names", "behind"):
+        for name in ("site", "statements", "words", "numbers", "rounding", "names", "behind", "calls_behind"):
             setattr(self, name, cache(getattr(self, name)))
 
     def site(self, file: int, line: int, variable: str) -> Site:
@@ -80,6 +83,16 @@ class Outline:
 
     def behind(self, site: Site) -> list[Node]:
         return self.slices.behind(self.statements(site))
+
+    def calls_behind(self, site: Site) -> frozenset[str]:
+        """The functions of the language, and of its libraries, that what it gives out comes from."""
+        names = {name for statement in self.behind(site) for name in mentions(statement)}
+        return frozenset(name for name in names if not self.slices.writing(name))
+
+    def unrepeatable(self, site: Site) -> str:
+        """Why another run would give other values there, or ''."""
+        calls = self.calls_behind(site)
+        return "random numbers" if calls & _RANDOM else "a clock" if calls & _CLOCKS else ""
 
     def rounding(self, site: Site | None) -> Rounding:
         """What a line's own formats ask for, or else what any line's do. With no site, what `round` does."""

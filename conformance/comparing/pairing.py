@@ -56,7 +56,7 @@ class Pairing:
         return [result for result in self.ours if result not in self.partners]
 
     def _take(self, results: Sequence[Result], places: np.ndarray | None, way: Way) -> None:
-        if places is not None:
+        if results and places is not None:
             self.partners |= dict.fromkeys(results, Partner(self.pool.take(places), way))
 
     def _columns(self) -> None:
@@ -88,15 +88,29 @@ class Pairing:
             wanted = [each for each in columns if each not in self.partners]
             if not wanted or len({len(each) for each in wanted}) > 1 or len(wanted[0]) > MAX_REORDERED:
                 continue
-            labelled = not table.width and len(wanted) > 1 and any(each.whole for each in wanted)
+            labelled = not table.width and (wanted[0].named or (len(wanted) > 1 and any(each.whole for each in wanted)))
             if self.order(wanted[0]) is Order.ARBITRARY or (labelled and self.order(wanted[0]) is Order.PLAIN):
-                self._rows_anywhere(wanted)
+                self._anywhere(wanted)
+        for ours in self.unpaired:
+            for theirs in self.pool.results if len(ours) > 1 and self.order(ours) is Order.PLAIN else ():
+                if len(theirs) == len(ours) and self.pool.is_untouched(theirs) and self._is_ranked(ours, theirs):
+                    self._take([ours], self.pool.places[theirs], Way.REORDERED)
+                    break
 
-    def _rows_anywhere(self, columns: list[Result]) -> None:
+    def _is_ranked(self, ours: Result, theirs: Result) -> bool:
+        """Whether the port lists these values in an order of its own, and says whose each is."""
+        if theirs.named:
+            return equal(ours.part(np.argsort(ours.values)), theirs.part(np.argsort(theirs.values)))
+        labels = [each for each in self.pool.results if each.table == theirs.table and each is not theirs]
+        ranks = (np.argsort(each.values) for each in labels if each.whole and len(each) == len(theirs))
+        return any(equal(ours, theirs.part(rank)) for rank in ranks)
+
+    def _anywhere(self, columns: list[Result]) -> None:
+        """Every number but the labels, each by itself."""
         free, found = self.pool.free.copy(), []
-        for k in range(len(columns[0])):
-            row = joined([each.part(slice(k, k + 1)) for each in columns if not each.whole] or columns)
-            if (places := self.pool.find(row, _may_hold(columns[0]))) is None:
+        numbers = joined([each for each in columns if not each.whole] or columns)
+        for k in range(len(numbers)):
+            if (places := self.pool.find(numbers.part(slice(k, k + 1)), _may_hold(columns[0]))) is None:
                 self.pool.free = free
                 return
             found.append(places)
@@ -116,34 +130,36 @@ class Pairing:
         return bool(self.pool.has(ours)[:-1].all())
 
     def _polar(self) -> None:
+        """At a small angle a size may have been paired with the real part already, so that one can be used again."""
         for first, second in couples(self.ours):
-            if second not in self.partners or not second.values.any():
-                self._in_another_form(first, second)
+            if second.imaginary and second not in self.partners:
+                self._in_another_form(first, second, again=first in self.partners)
+            elif all(each not in self.partners or not each.values.any() for each in (first, second)):
+                self._in_another_form(first, second, again=False)
         for first, second in couples(self.pool.results) if self.unpaired else ():
-            if all(self.pool.is_untouched(each) or not each.values.any() for each in (first, second)):
+            free = [self.pool.is_untouched(each) or not each.values.any() for each in (first, second)]
+            if free[1] and (free[0] or second.imaginary):
                 self._from_another_form(first, second)
 
-    def _from_another_form(self, first: Result, second: Result) -> None:
-        """These two are the port's. The original must have both halves, or else the size of a complex number."""
-        for pair in other_forms(first, second):
-            pools = [Pool([form]) for form in pair]
-            halves = [[ours for ours in self.unpaired if pool.find(ours, bool) is not None] for pool in pools]
-            if any(ours.values.any() for ours in halves[0]) and (halves[1] or second.imaginary):
-                places = np.concatenate([self.pool.places[first], self.pool.places[second]])
-                self._take([*halves[0], *halves[1]], places, Way.POLAR)
-
-    def _in_another_form(self, first: Result, second: Result) -> None:
-        """The port may keep the size alone."""
-        if first in self.partners and (first.values.any() and (second in self.partners or not second.imaginary)):
-            return
+    def _in_another_form(self, first: Result, second: Result, again: bool) -> None:
+        """These two are the original's. The port must have both halves, or else the size of a complex number."""
         forms = other_forms(first, second)
-        for pair in forms:
-            places = [self.pool.find(form, _may_hold(first)) for form in pair]
-            if places[0] is not None and places[1] is not None and pair[0].values.any():
+        for one, other in forms:
+            places = self.pool.find(one, _may_hold(first), again), self.pool.find(other, _may_hold(first))
+            if places[0] is not None and places[1] is not None and one.values.any():
                 self._take([first, second], np.concatenate([places[0], places[1]]), Way.POLAR)
                 return
         if forms and second.imaginary and first not in self.partners:
             self._take([first], self.pool.find(forms[0][0], _may_hold(first)), Way.POLAR)
+
+    def _from_another_form(self, first: Result, second: Result) -> None:
+        """These two are the port's, and the same goes for the original."""
+        for one, other in other_forms(first, second):
+            sizes = _found_in(one, self.ours if second.imaginary else self.unpaired)
+            angles = _found_in(other, self.unpaired)
+            if any(ours.values.any() for ours in sizes) and (angles or second.imaginary):
+                places = np.concatenate([self.pool.places[first], self.pool.places[second]])
+                self._take([each for each in [*sizes, *angles] if each not in self.partners], places, Way.POLAR)
 
     def _renumbered_singles(self) -> None:
         """A port whose tables are numbered from 0 names a single row from 0 too."""
@@ -156,7 +172,10 @@ class Pairing:
 
     def excuse(self, results: Sequence[Result], held: Sequence[Result]) -> None:
         """The last resorts: what the port gives out once for two of the original's results, or only holds."""
-        variables = [*held, *(form for a, b in couples(held) if b.imaginary for pair in other_forms(a, b) for form in pair)]
+        variables = [
+            *held,
+            *(form for a, b in couples(held) if b.imaginary for pair in other_forms(a, b) for form in pair),
+        ]
         pool = Pool(variables) if results else self.pool
         for ours in results:
             if (places := self.pool.find(ours, _may_hold(ours), again=True)) is not None:
@@ -165,6 +184,11 @@ class Pairing:
                 self.partners[ours] = Partner([partner], Way.HELD)
             elif not ours.whole and (places := pool.find(ours, bool, again=True)) is not None:
                 self.partners[ours] = Partner(pool.take(places), Way.HELD)
+
+
+def _found_in(column: Result, results: Sequence[Result]) -> list[Result]:
+    pool = Pool([column])
+    return [each for each in results if len(each) <= len(column) and pool.find(each, bool) is not None]
 
 
 def _displaced(ours: Result, theirs: Result) -> bool:

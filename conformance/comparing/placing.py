@@ -9,21 +9,23 @@ from enum import StrEnum
 from itertools import islice
 from typing import NamedTuple
 
-from conformance.comparing import traces, typos
+from conformance.comparing import traces
 from conformance.comparing.bench import Bench, Trial
 from conformance.comparing.differences import Difference, Kind, Match
-from conformance.comparing.literals import Literal, Role
+from conformance.comparing.literals import Changes, Literal, Role
 from conformance.comparing.outline import Site
 from conformance.comparing.pairing import Way
 from conformance.comparing.program import Program
 from conformance.comparing.results import Key
 from conformance.comparing.steps import Step
 from conformance.comparing.traces import Parting, Strays, Values
-from conformance.comparing.traps import TRAPS, Mend
+from conformance.comparing.traps import TRAPS, typos
+from conformance.comparing.traps.editing import Mend
 from conformance.comparing.twins import surplus
 from conformance.source.flow import mentions
 from conformance.source.marking import How
 from conformance.source.tree import Edit, Node, applied
+from conformance.source.watching import Watch
 
 MAX_MENDS = 240  # that are run
 BUDGET = 4.0  # seconds of processor time for them, if the port is slow
@@ -67,8 +69,12 @@ class Placer:
         self.difference: Difference = trial.match.differences[0]
         self.behind = self.port.outline.behind(self.difference.port) if self.difference.port.line else []
         self.ours, self.theirs = self.original.trace(trial.our_changes), self.port.trace(trial.their_changes)
-        self.values = Values(self.ours.steps)
+        self.values = self._values(trial.our_changes)
         self.surplus = surplus(self.original, self.port), surplus(self.port, self.original)
+
+    def _values(self, changes: Changes) -> Values:
+        """A port may give a name to what is only a term of the original's formula."""
+        return Values(self.original.trace(changes).steps, self.original.trace(changes, watch=Watch.TERMS).terms)
 
     def place(self) -> Place:
         difference = self.difference
@@ -93,14 +99,16 @@ class Placer:
         original's trace was cut short, only what it surely covers is suspect."""
         relevant, usual, steps = {Site.of(node) for node in self.behind}, None, self.theirs.steps
         if self.trial.changes:
-            usual = Strays(self.port.trace({}).steps, Values(self.original.trace({}).steps), self.port.outline)
+            usual = Strays(self.port.trace({}).steps, self._values({}), self.port.outline)
             relevant -= {step.site for step in usual.cleared_too}
         strays = Strays(steps, self.values, self.port.outline, usual)
         suspects = strays.first_of(relevant)
         suspects = [step for step in suspects if strays.counterpart(step, self.ours.steps) or not self._is_copied(step)]
         if not self.ours.complete:
             last = self.ours.steps[-1].iteration if self.ours.steps else -1
-            suspects = [step for step in suspects if step.iteration < last and strays.counterpart(step, self.ours.steps)]
+            suspects = [
+                step for step in suspects if step.iteration < last and strays.counterpart(step, self.ours.steps)
+            ]
         return strays, suspects
 
     def _is_copied(self, step: Step) -> bool:
@@ -113,7 +121,9 @@ class Placer:
     def _our_strays(self) -> list[Step]:
         outline, site = self.original.outline, self.difference.original
         strays = Strays(self.ours.steps, Values(self.theirs.steps), outline)
-        return strays.first_of({Site.of(node) for node in outline.behind(site)} if site else {s.site for s in strays.steps})
+        return strays.first_of(
+            {Site.of(node) for node in outline.behind(site)} if site else {s.site for s in strays.steps}
+        )
 
     def _facing(self, port: Site, original: Site) -> Site:
         """If the port's slip is in a loop's bound or in a test, the original's loop or test."""
@@ -142,10 +152,16 @@ class Placer:
     def _candidates(self, suspects: Sequence[Step]) -> Iterator[Candidate]:
         outline = self.port.outline
         first = [node for step in suspects[:NEAREST] for node in outline.statements(step.site)]
-        near = list(dict.fromkeys(each for node in first for each in (node, *node.ancestors()) if each.kind != "function"))
-        near = [node for node in near if node.parts] or outline.statements(self.difference.port)
+        near = list(
+            dict.fromkeys(each for node in first for each in (node, *node.ancestors()) if each.kind != "function")
+        )
+        near = [node for node in near if node.parent] or outline.statements(self.difference.port)
         feeding = outline.slices.behind(near)
-        rest = [node for node in dict.fromkeys([*feeding, *self.behind, *self.port.script.main.statements]) if node not in near]
+        rest = [
+            node
+            for node in dict.fromkeys([*feeding, *self.behind, *self.port.script.main.statements])
+            if node not in near
+        ]
         yield from self._of_data()
         yield from self._of_traps(near, common=False)
         yield from self._of_traps(rest, common=False)
@@ -200,7 +216,11 @@ def _row(program: Program, step: Step, at: int) -> Site:
 
 def _paired(match: Match) -> set[Key]:
     """A variable that the port only holds does not count: it was there before the mend."""
-    return {each.key for each, partner in match.partners.items() if partner.way is not Way.HELD or each.table.how is How.HELD}
+    return {
+        each.key
+        for each, partner in match.partners.items()
+        if partner.way is not Way.HELD or each.table.how is How.HELD
+    }
 
 
 def _agrees(trial: Trial, mended: Match) -> bool:
@@ -209,7 +229,9 @@ def _agrees(trial: Trial, mended: Match) -> bool:
     wanted = _paired(trial.match) | {each.ours.key for each in trial.match.differences if each.ours}
     lost = len(mended.missing) > len(trial.match.missing) and bool(trial.match.partners)
     crashed = any(each.kind is Kind.CRASH for each in trial.match.differences)
-    return not (mended.differences or lost or (crashed and mended.spare and mended.missing)) and wanted <= _paired(mended)
+    return not (mended.differences or lost or (crashed and mended.spare and mended.missing)) and wanted <= _paired(
+        mended
+    )
 
 
 def _ends_the_first(trial: Trial, mended: Match) -> bool:

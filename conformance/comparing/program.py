@@ -1,7 +1,7 @@
 """A script with all that it needs to run, and its runs on other numbers."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -60,7 +60,7 @@ class Program:
         self.style, self.followed = Style.ARRAYS, True
         self._marks = marking.marks(script, counted=True)
         self.runs: dict[tuple[frozenset[tuple[str, float]], bool], Run] = {}
-        self.traces: dict[frozenset[tuple[str, float]], steps.Trace] = {}
+        self.traces: dict[tuple[frozenset[tuple[str, float]], Watch], steps.Trace] = {}
         self.recorded: list[Changes] = []  # the variations to try, if it is a recording
         self.compared_on: list[Changes] = []  # those of the last comparison, which a recording keeps
 
@@ -115,6 +115,9 @@ class Program:
             self.runs[key] = self.mended(changes, (), holds)
         return self.runs[key]
 
+    def repeatable(self, run: Run) -> list[Result]:
+        return [each for each in run.results if not self.outline.unrepeatable(each.site)]
+
     def reached(self, variations: Iterable[Changes], holds: bool = False) -> set[Site]:
         """The lines that ran on its own numbers, or on any of these."""
         return {site for changes in ({}, *variations) for site in self.run(changes, holds).ran}
@@ -123,14 +126,14 @@ class Program:
         seconds = min(self.timeout, LONGER * self.own.seconds + SPARE_SECONDS)
         return self._run(changes, mend, holds, self._turns, seconds)
 
-    def trace(self, changes: Changes, mend: Sequence[Edit] = ()) -> steps.Trace:
-        key = frozenset(changes.items())
+    def trace(self, changes: Changes, mend: Sequence[Edit] = (), watch: Watch = Watch.WRITES) -> steps.Trace:
+        key = frozenset(changes.items()), watch
         if key in self.traces and not mend:
             return self.traces[key]
         script = self.script.edited([*mend, *self._edits(changes)])
-        copy = Copy(Watch.WRITES, turns=MAX_TURNS[script.language], faithful=True)
+        copy = Copy(watch, turns=MAX_TURNS[script.language], faithful=True)
         transcript, _ = self._converse(script, changes, copy, self.timeout)
-        trace = steps.trace_of(transcript, script.watcher(Watch.WRITES).points, script.language)
+        trace = steps.trace_of(transcript, script.watcher(watch).points, script.language)
         return trace if mend else self.traces.setdefault(key, trace)
 
     def _edits(self, changes: Changes) -> list[Edit]:
@@ -184,7 +187,7 @@ class Program:
             return [re.sub(r"(?<=[\d.])i\b", "j", answer) for answer in answers]
         return answers
 
-    def _files(self, changes: Changes) -> Mapping[str, bytes]:
+    def _files(self, changes: Changes) -> dict[str, bytes]:
         changed = {name: self._changed(name, changes) for name in self.script.files}
         return {
             name: in_text.changed_file(self.script.files[name], literals, changes)

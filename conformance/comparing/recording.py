@@ -27,6 +27,7 @@ from conformance.source.marking import How
 from conformance.source.matlab import MatlabScript
 from conformance.source.python import PythonScript
 from conformance.source.tree import Edit, Source
+from conformance.source.watching import Watch
 from zbuslab.errors import ZbusError
 from zbuslab.files import FORMAT, PathLike, check_format, read_text, write_atomically
 from zbuslab.network import Array
@@ -55,7 +56,7 @@ class Recording(Program):
         self.runs = {(frozenset(run["changes"].items()), False): _run(run) for run in document["runs"]}
         self.recorded = [run["changes"] for run in document["runs"] if run["varied"]]
         steps = [_step(*step) for step in document["trace"]["steps"]]
-        self.traces = {frozenset(): Trace(steps, bool(document["trace"]["complete"]))}
+        self.traces = {(frozenset(), Watch.WRITES): Trace(steps, bool(document["trace"]["complete"]))}
         if not {each.site.file for run in self.runs.values() for each in run.results} <= script.sources.keys():
             raise ValueError
 
@@ -66,8 +67,8 @@ class Recording(Program):
     def mended(self, changes: Changes, mend: Sequence[Edit], holds: bool = False) -> Run:
         return Run(failure=_NOT_RECORDED)
 
-    def trace(self, changes: Changes, mend: Sequence[Edit] = ()) -> Trace:
-        return self.traces.get(frozenset(changes.items()), Trace([], False))
+    def trace(self, changes: Changes, mend: Sequence[Edit] = (), watch: Watch = Watch.WRITES) -> Trace:
+        return self.traces.get((frozenset(changes.items()), watch), Trace([], False))
 
 
 def read(path: Path, sessions: Sessions) -> Recording:
@@ -151,13 +152,32 @@ def _of_run(side: Side | None, changes: Changes, varied: bool, run: Run | None =
 def _run(document: Mapping[str, Any]) -> Run:
     results, held = ([_result(*each) for each in document[name]] for name in ("results", "held"))
     ran = {Site(file, line): int(count) for file, line, count in document["ran"]}
-    return Run(results, held, dict(document["said"]), ran, list(document["asked"]), _NOT_RECORDED if document["failed"] else None)
+    return Run(
+        results,
+        held,
+        dict(document["said"]),
+        ran,
+        list(document["asked"]),
+        _NOT_RECORDED if document["failed"] else None,
+    )
 
 
 def _of_result(result: Result) -> list[Any]:
     (site, how, name, width), margins = result.table, [float(f"{each * 1.01:.3g}") for each in result.margin]
     cells = _of_numbers(result.values), margins[:1] if len(set(margins)) == 1 else margins, result.order.tolist()
-    return [*site, how, name, width, result.column, *cells, result.last, result.imaginary, result.exact, result.fixed]
+    return [
+        *site,
+        how,
+        name,
+        width,
+        result.column,
+        *cells,
+        result.last,
+        result.imaginary,
+        result.exact,
+        result.fixed,
+        result.named,
+    ]
 
 
 def _result(file: str, line: int, how: str, name: str, width: int, column: int, *rest: Any) -> Result:
@@ -175,12 +195,21 @@ def _of_numbers(values: Array) -> list[float | str]:
 def _of_trace(trace: Trace) -> dict[str, Any]:
     kept = int(np.searchsorted(np.cumsum([step.values.size for step in trace.steps]), MAX_TRACED))
     steps = [
-        [*site, variable, iteration, passed, len(values), *(_of_numbers(each.ravel().view(float)) for each in (values, fresh))]
+        [
+            *site,
+            variable,
+            iteration,
+            passed,
+            len(values),
+            *(_of_numbers(each.ravel().view(float)) for each in (values, fresh)),
+        ]
         for site, variable, values, fresh, iteration, passed in trace.steps[:kept]
     ]
     return {"complete": trace.complete and kept == len(trace.steps), "steps": steps}
 
 
-def _step(file: str, line: int, variable: str, iteration: int, passed: bool, rows: int, *parts: list[float | str]) -> Step:
+def _step(
+    file: str, line: int, variable: str, iteration: int, passed: bool, rows: int, *parts: list[float | str]
+) -> Step:
     values, fresh = (np.array(each, float).view(complex) for each in parts)
     return Step(Site(file, int(line)), str(variable), values.reshape(rows, -1), fresh, int(iteration), bool(passed))

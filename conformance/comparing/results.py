@@ -44,6 +44,7 @@ class Result:
     imaginary: bool = False
     exact: bool = False  # it was not rounded
     fixed: bool = False  # part of a message's own wording, as the 3 of "3-phase" is
+    named: bool = False  # each of its rows has words of its own
 
     @property
     def key(self) -> Key:
@@ -98,6 +99,7 @@ class _Reader:
     def __init__(self, outline: Outline) -> None:
         self.outline, self.count = outline, 0
         self.lines: dict[Table, list[tuple[int, list[Figure]]]] = defaultdict(list)
+        self.wordings: dict[Table, set[str]] = defaultdict(set)
         self.matrices: dict[Table, list[tuple[Array, Array]]] = defaultdict(list)
 
     def take_text(self, site: Site, how: How, text: str) -> None:
@@ -105,8 +107,10 @@ class _Reader:
         own, rounding = self.outline.words(site), self.outline.rounding(site)
         for line in text.split("\n"):
             if figures := figures_in(line, rounding):
-                words = [word for word in re.findall(r"[^\W\d_]+", line) if word.lower() in own]
-                self.lines[Table(site, how, " ".join(dict.fromkeys(words)), 0)].append((self.count, figures))
+                words = re.findall(r"[^\W\d_]+", line)
+                table = Table(site, how, " ".join(dict.fromkeys(word for word in words if word.lower() in own)), 0)
+                self.lines[table].append((self.count, figures))
+                self.wordings[table].add(" ".join(words))
                 self.count += len(figures)
 
     def take_matrix(self, site: Site, how: How, name: str, matrix: Array) -> None:
@@ -120,9 +124,9 @@ class _Reader:
         for table, rows in self.lines.items():
             columns: dict[int, list[tuple[int, Figure]]] = defaultdict(list)
             listing = len(rows) == 1 and sum(figure.follows for figure in rows[0][1]) > 1  # a vector along one line
-            for start, figures in rows:
+            for start, row in rows:
                 column = -1
-                for k, figure in enumerate(figures):
+                for k, figure in enumerate(row):
                     column += not (listing and figure.follows)
                     columns[column].append((start + k, figure))
             for column, cells in columns.items():
@@ -130,7 +134,8 @@ class _Reader:
                 values, rounding = np.array([figure[:2] for figure in figures]).T
                 fixed = len(set(values)) == 1 and abs(values[0]) in self.outline.numbers(table.site)
                 last, imaginary = len(values) if listing else 1, all(figure.imaginary for figure in figures)
-                yield Result(table, column, values, rounding, np.array(order), last, imaginary, not rounding.any(), fixed)
+                flags = imaginary, not rounding.any(), fixed, len(self.wordings[table]) == len(rows) > 1
+                yield Result(table, column, values, rounding, np.array(order), last, *flags)
 
     def from_matrices(self) -> Iterable[Result]:
         for table, showings in self.matrices.items():

@@ -29,24 +29,28 @@ class Scope:
         matches = [own.match, *(trial.match for trial in searched.agreed if trial.match)]
         missing = {each.key: each for match in reversed(matches) for each in match.missing if each.values.any()}
         missing |= {each.key: each for each in own.match.partners if self.side.is_unsettled(each)}
-        partners = {each.key: (each, partner) for match in reversed(matches) for each, partner in match.partners.items()}
+        partners = {
+            each.key: (each, partner) for match in reversed(matches) for each, partner in match.partners.items()
+        }
         partners = {key: pair for key, pair in partners.items() if pair[0].values.any() or pair[1].way is not Way.HELD}
-        self.partners = sorted((pair for key, pair in partners.items() if key not in missing), key=lambda pair: pair[0].site)
+        self.partners = sorted(
+            (pair for key, pair in partners.items() if key not in missing), key=lambda pair: pair[0].site
+        )
         self.missing = [each for each in missing.values() if not each.counts]
         self.own_missing = own.match.missing
 
     def _says_something(self, result: Result) -> bool:
-        return not (self.side.is_trivial(result, {}) or self.side.unrepeatable(result))
+        return not (self.side.is_trivial(result, {}) or self._cause(result))
 
     def _cause(self, result: Result) -> str:
-        return self.side.unrepeatable(result) or (_NOISE if self.side.is_unsettled(result) else "")
+        return self.original.outline.unrepeatable(result.site) or (_NOISE if self.side.is_unsettled(result) else "")
 
     def doubt(self) -> str:
         """Why the two cannot be called the same, though no difference was shown; or ''."""
         if not self.partners or (self.missing and not any(self._says_something(each) for each, _ in self.partners)):
             causes = sorted({self._cause(each) for each in self.missing} - {""})
             if causes:
-                return f"Its results come from {listed(causes)}, so none can be compared. Give both the same numbers, from a file."
+                return f"Its results come from {listed(causes)}. Give both programs the same numbers, from a file."
             return "None of the original's results has a partner in the port. Have the port print or return them."
         lacking = [each for each in self.own_missing if self._says_something(each) and not self.side.solver(each)]
         if lacking and self.spare:
@@ -82,7 +86,9 @@ class Scope:
                 yield too_long(program)
             elif blocks := program.outline.never_run(ran):
                 spans = [f"{site}-{last}" if last > site.line else str(site) for site, last in blocks]
-                yield Gap("never-run", f"No input ran {listed(spans)}.", self._lines(program, (site for site, _ in blocks)))
+                yield Gap(
+                    "never-run", f"No input ran {listed(spans)}.", self._lines(program, (site for site, _ in blocks))
+                )
         yield from self._inputs()
 
     def _results(self) -> Iterator[Gap]:
@@ -90,12 +96,18 @@ class Scope:
             ("no-partner", "", "The port has no partner for all that {} gives."),
             ("random", "random numbers", "What {} gives comes from random numbers."),
             ("clock", "a clock", "What {} gives comes from a clock."),
-            ("noise", _NOISE, "Part of what {} gives changes with the rounding of the arithmetic, or with the tolerance."),
+            (
+                "noise",
+                _NOISE,
+                "Part of what {} gives changes with the rounding of the arithmetic, or with the tolerance.",
+            ),
         ):
             if sites := sorted({each.site for each in self.missing if self._cause(each) == cause}):
                 yield Gap(kind, says.format(listed(sites)), self._lines(self.original, sites))
         if sites := sorted({each.site for each in self.spare}):
-            yield Gap("port-only", f"The original has nothing like what {listed(sites)} gives.", self._lines(self.port, sites))
+            yield Gap(
+                "port-only", f"The original has nothing like what {listed(sites)} gives.", self._lines(self.port, sites)
+            )
 
     def _inputs(self) -> Iterator[Gap]:
         searched = self.searched
@@ -110,7 +122,7 @@ class Scope:
             literal = self.original.by_key[key := next(iter(trial.changes))]
             example = f"with {literal.sign * trial.changes[key]:g} for {_named([literal])}, {trial.why.rstrip('.')}"
             count = counted(len(searched.declined), "input")
-            yield Gap("declined", f"The port gives no result on {count} that the original takes: {example}.")
+            yield Gap("declined", f"There is nothing to compare on {count} that the original takes: {example}.")
         if searched.cut_short:
             yield Gap("cut-short", "Some variations were not tried: there are too many inputs, or the runs are slow.")
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from conformance.comparing import variations
 from conformance.comparing.bench import Bench, Trial
-from conformance.comparing.inputs import Input, Nature, inputs_of
+from conformance.comparing.inputs import Input, Nature, bounds_of, inputs_of
 from conformance.comparing.literals import Changes, Literal, Role
 from conformance.comparing.outline import Site
 from conformance.comparing.program import Program
@@ -17,6 +17,7 @@ from conformance.source.tree import Node
 MAX_INPUTS = 60  # numbers and columns that are paired and varied
 MAX_VARIATIONS = 80
 MAX_PARTS = 8  # of a long column that are tried in each round of shrinking
+NEAR = 1.5  # times its own value, within which a problem is taken to have one solution still
 BUDGET = 6.0  # seconds of processor time, after which a slow script gets no more variations
 _ROUNDING = frozenset({"round", "floor", "ceil", "fix", "mod", "rem", "int32", "idivide", "int"})
 _RANKING = frozenset({"max", "min", "sort", "sortrows", "unique", "find", "mode", "argmax", "argmin", "sorted"})
@@ -33,13 +34,14 @@ class Searched(NamedTuple):
 class Search:
     def __init__(self, bench: Bench) -> None:
         self.bench, self.original = bench, bench.original
-        self.finder = Finder(bench)
+        self.finder, self.inputs = Finder(bench), inputs_of(bench.original)
+        self.bounds = bounds_of(self.inputs)
         self.agreed: list[Trial] = []
         self.declined: list[Trial] = []
         self.tried: set[frozenset[tuple[str, float]]] = set()
 
     def run(self) -> Searched:
-        inputs, differing, cut_short = inputs_of(self.original), list[Trial](), False
+        inputs, differing, cut_short = self.inputs, list[Trial](), False
         for changes in self._plan(inputs[:MAX_INPUTS]):
             if cut_short := self.bench.seconds > BUDGET or len(self.tried) >= MAX_VARIATIONS + len(inputs):
                 break
@@ -54,16 +56,31 @@ class Search:
     def _attempt(self, changes: Changes) -> Trial | None:
         literals, twins = self.original.by_key, self.finder.twins
         changes = {key: value for key, value in changes.items() if key in twins and value != literals[key].value}
-        if not changes or frozenset(changes.items()) in self.tried:
+        if not changes or frozenset(changes.items()) in self.tried or self._crosses_a_bound(changes):
             return None
         self.tried.add(frozenset(changes.items()))
         trial = self.bench.attempt(changes, twins)
+        if solver := self._is_for_a_solver(trial):
+            trial = trial._replace(
+                match=None, why=f"the port's {solver} finds another solution, and there may be none or several"
+            )
         if trial.match and trial.agrees:
             self.bench.known.learn(trial.match)
             self.agreed.append(trial)
         elif trial.why:
             self.declined.append(trial)
         return trial
+
+    def _crosses_a_bound(self, changes: Changes) -> bool:
+        return any(a.sign * changes.get(a.key, a.value) >= b.sign * changes.get(b.key, b.value) for a, b in self.bounds)
+
+    def _is_for_a_solver(self, trial: Trial) -> str:
+        """The solver, if only the port has one and they differ far from the script's own numbers."""
+        old = {key: self.original.by_key[key].value for key in trial.changes}
+        far = any(old[key] and not 1 / NEAR < value / old[key] < NEAR for key, value in trial.changes.items())
+        first = trial.match.differences[0] if trial.match and trial.differs else None
+        solver = self.bench.sides[1].solver(first.theirs) if far and first and first.theirs else ""
+        return "" if solver in ("solve_ivp", "odeint", "quad", "ode45") else solver
 
     def _plan(self, inputs: Sequence[Input]) -> Iterator[Changes]:
         """The passes that find the most come first."""
@@ -121,7 +138,9 @@ class Search:
         return trial
 
     def _with_only(self, trial: Trial, keys: Collection[str]) -> Trial:
-        return self.bench.attempt({key: value for key, value in trial.changes.items() if key in keys}, self.finder.twins)
+        return self.bench.attempt(
+            {key: value for key, value in trial.changes.items() if key in keys}, self.finder.twins
+        )
 
 
 def literals_behind(program: Program, statements: Sequence[Node]) -> list[Literal]:

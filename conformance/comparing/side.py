@@ -2,17 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 from random import Random
 
 import numpy as np
 
 from conformance.comparing.literals import Changes, Role
-from conformance.comparing.outline import Site
 from conformance.comparing.pairing import Order
 from conformance.comparing.program import Program, Run
 from conformance.comparing.results import Key, Result
-from conformance.source.flow import mentions
 from zbuslab.network import Array
 
 TOLERANCE = 1e-6  # of each number; far above rounding, and below any slip
@@ -25,15 +23,12 @@ CONVERGENCE_MARGIN = 3  # times the distance to that limit
 SLOWER = 1.5  # times its usual work, from which an iteration may have run out of turns
 MOST_UNSETTLED = 0.01  # of a result; one that moves by more than this has no one value
 
-RANDOM = frozenset({"rand", "randn", "randi", "randperm", "random", "default_rng", "normrnd", "unifrnd"})
-CLOCKS = frozenset(
-    {"toc", "cputime", "clock", "etime", "now", "date", "datestr", "datetime", "time", "perf_counter", "process_time"}
-)
 # The relative accuracy of solvers at their default settings, with room for the error to build up.
 SOLVERS = {
     **dict.fromkeys(("ode45", "ode23", "ode23s", "ode15s", "solve_ivp"), 1e-2),
     **dict.fromkeys(("fminsearch", "fminbnd", "fminunc", "minimize", "minimize_scalar"), 1e-3),
     **dict.fromkeys(("fsolve", "quad", "quadgk", "integral", "odeint"), 1e-5),
+    **dict.fromkeys(("fzero", "root", "root_scalar", "brentq", "bisect", "newton", "least_squares", "linprog"), 1e-6),
 }
 _UNORDERED = frozenset({"eig", "eigs", "eigvals", "roots"})
 _SORTING = frozenset({"sort", "sortrows", "sorted", "argsort", "sort_values"})
@@ -44,30 +39,19 @@ Slack = dict[Key, Array]
 class Side:
     def __init__(self, program: Program, tolerance: float) -> None:
         self.program, self.tolerance = program, tolerance
-        self.calls_behind = cache(self._calls_behind)
         self.usual: dict[Key, float] = {}  # the slack that each result had on the program's own numbers
-
-    def _calls_behind(self, site: Site) -> frozenset[str]:
-        outline = self.program.outline
-        names = {name for statement in outline.behind(site) for name in mentions(statement)}
-        return frozenset(name for name in names if not outline.slices.writing(name))
-
-    def unrepeatable(self, result: Result) -> str:
-        """Why another run would give another value, or ''."""
-        calls = self.calls_behind(result.site)
-        return "random numbers" if calls & RANDOM else "a clock" if calls & CLOCKS else ""
 
     def is_unsettled(self, result: Result) -> bool:
         """Whether its slack is so wide that to agree with it shows nothing."""
         return self.usual.get(result.key, 0.0) > NOISE_MARGIN * MOST_UNSETTLED * result.largest > 0
 
     def order(self, result: Result) -> Order:
-        calls = self.calls_behind(result.site)
+        calls = self.program.outline.calls_behind(result.site)
         return Order.SORTED if calls & _SORTING else Order.ARBITRARY if calls & _UNORDERED else Order.PLAIN
 
     def solver(self, result: Result) -> str:
         """The least exact of the library's solvers that it comes from."""
-        return max(self.calls_behind(result.site) & SOLVERS.keys(), key=SOLVERS.__getitem__, default="")
+        return max(self.program.outline.calls_behind(result.site) & SOLVERS.keys(), key=SOLVERS.__getitem__, default="")
 
     def is_trivial(self, result: Result, changes: Changes) -> bool:
         """Whether it only numbers rows, is all zeros, or repeats what the program was given."""
@@ -90,36 +74,32 @@ class Side:
         amounts = (each.value for each in self.program.literals if each.value and each.role is not Role.TOLERANCE)
         return self.tolerance * min(amounts, default=1.0)
 
-    def widened(self, results: Sequence[Result], slack: Slack) -> list[Result]:
-        """With margins for all that is no difference."""
-        largest = dict.fromkeys((each.table for each in results), 0.0)
-        for each in results:
-            largest[each.table] = max(largest[each.table], each.largest)
-        noise = min(NOISE * max([1.0, *largest.values()]), self._least)
-        residual = max(self.tolerances.values(), default=0.0)  # a result below it that moves with it is what is left over
+    def widened(self, results: Sequence[Result], slack: Slack, ceiling: float) -> list[Result]:
+        """With margins for all that is no difference. A result earns none by being larger than `ceiling`."""
+        noise = min(NOISE * max(1.0, ceiling), self._least)
+        residual = max(self.tolerances.values(), default=0.0)
         found = []
         for each in results:
-            margin = each.margin + np.nan_to_num(abs(each.values), posinf=0) * self.tolerance / 2 + noise
-            margin += OF_THE_LARGEST * each.largest + (NOISE * largest[each.table] if each.table.width else 0)
+            usual, size = self.usual.get(each.key, 0.0), min(each.largest, ceiling)
+            margin = each.margin + np.nan_to_num(abs(each.values), posinf=0) * self.tolerance / 2
+            margin += noise + OF_THE_LARGEST * size
             if not each.whole:
-                margin += self._solver_error(each) + self.usual.get(each.key, 0.0)
-            if each.largest <= residual and each.largest < self.usual.get(each.key, 0.0) / MOST_UNSETTLED:
+                margin += usual + self._accuracy(each) * size
+            if each.largest <= residual and usual > MOST_UNSETTLED * each.largest:  # what an iteration has left over
                 margin += residual
             if len(slack.get(each.key, ())) == len(each):
                 margin += slack[each.key]
             found.append(replace(each, margin=margin))
         return found
 
-    def _solver_error(self, result: Result) -> float:
-        """A script that sets a solver's tolerance is held to that."""
+    def _accuracy(self, result: Result) -> float:
+        """That of its solver, if it has one. A script that sets a tolerance is held to that."""
         accuracy = SOLVERS.get(self.solver(result), 0.0)
-        if accuracy and self.tolerances:
-            accuracy = min(accuracy, max(self.tolerances.values()) / TIGHTER)
-        return accuracy * result.largest
+        return min(accuracy, max(self.tolerances.values(), default=1.0) / TIGHTER)
 
     def slack(self, changes: Changes, holds: bool = False, loosest: float | None = None) -> Slack:
         """Measured: how far each result moves with the rounding of the arithmetic, and with a tighter tolerance.
-        A port is given the original's `loosest` tolerance. It earns nothing by a looser one, and little by wandering."""
+        A port is told the original's `loosest` tolerance. It earns nothing by a looser one, and little by wandering."""
         run = self.program.run(changes, holds)
         slack = self._noise(run, changes, holds)
         tighter = {key: value * TIGHTER for key, value in self.tolerances.items() if value <= (loosest or value)}

@@ -27,6 +27,7 @@ class Step(NamedTuple):
 class Trace(NamedTuple):
     steps: list[Step]
     complete: bool
+    terms: Sequence[Array] = ()  # the values inside its formulas, if it was watched so closely
 
 
 class _Loops:
@@ -52,6 +53,7 @@ class _Loops:
 
 
 def trace_of(transcript: Transcript, points: Sequence[Point], language: str) -> Trace:
+    terms = []
     loops, steps, latest = _Loops(language), [], dict[tuple[str, Node | None], Array]()
     for number, values in transcript.notes:
         if 0 <= number < len(points):
@@ -61,11 +63,15 @@ def trace_of(transcript: Transcript, points: Sequence[Point], language: str) -> 
                 partly = any(target.kind == "index" for target in node.targets) or node.kind == "do"
                 before = latest.get((variable, scope)) if partly else None
                 passed = node is not node.statement and scope is not None and variable != scope.op
-                steps.append(Step(Site.of(node.statement), variable, values, _fresh(values, before), loops.passes, passed))
+                steps.append(
+                    Step(Site.of(node.statement), variable, values, _fresh(values, before), loops.passes, passed)
+                )
                 latest[variable, scope] = values
+            elif not variable:
+                terms.append(values.ravel())
     size = sum(_OVERHEAD + values.size for _, values in transcript.notes)
     largest = max((values.size for _, values in transcript.notes), default=0)
-    return Trace(steps, size + largest < NEARLY_FULL * MAX_TRACE and not transcript.stopped)
+    return Trace(steps, size + largest < NEARLY_FULL * MAX_TRACE and not transcript.stopped, terms)
 
 
 def _fresh(values: Array, before: Array | None) -> Array:

@@ -41,11 +41,14 @@ def first_of(bench: Bench, trial: Trial, place: Place) -> First:
         shown = _apart(parting.our_value, parting.their_value)
         ours = Value(_entry(parting.ours, parting.our_value, original), shown[0], line_of(original, parting.ours.site))
         if parting.their_value is not None:
-            theirs = Value(_entry(parting.theirs, parting.their_value, port), shown[1], line_of(port, parting.theirs.site))
+            theirs = Value(
+                _entry(parting.theirs, parting.their_value, port), shown[1], line_of(port, parting.theirs.site)
+            )
     iteration = (parting.ours.iteration or parting.theirs.iteration or None) if parting else None
     when = f"In iteration {iteration}, " if iteration else ""
     if ours and theirs:
-        says = f"{when}`{ours.variable}` is {ours.value} in the original, and `{theirs.variable}` is {theirs.value} in the port."
+        says = f"{when}`{ours.variable}` is {ours.value} in the original, "
+        says += f"and `{theirs.variable}` is {theirs.value} in the port."
     elif ours:
         says = f"{when}`{ours.variable}` is {ours.value} in the original, which the port never works out."
     elif place.basis is Basis.VALUES:
@@ -122,7 +125,9 @@ def curves_of(bench: Bench, trial: Trial, parting: Parting | None) -> list[Curve
     pairs += [(a, b) for a, b in sorted(agreed, key=lambda pair: pair[0].order[0]) if len(a) == len(b) and not pairs]
     curves = list(_iteration(bench, trial, parting)) if parting and parting.their_value is not None else []
     for ours, theirs in pairs:
-        if max(len(ours), len(theirs)) >= SHORTEST_CURVE and not (ours.table.width > 1 and len(ours) == ours.table.width):
+        if max(len(ours), len(theirs)) >= SHORTEST_CURVE and not (
+            ours.table.width > 1 and len(ours) == ours.table.width
+        ):
             runs = bench.original.run(trial.our_changes), bench.port.run(trial.their_changes, bench.holds)
             across = [_abscissa(each, run.results) for each, run in zip((ours, theirs), runs, strict=True)]
             if across[0] is ours or ours.counts:
@@ -132,7 +137,9 @@ def curves_of(bench: Bench, trial: Trial, parting: Parting | None) -> list[Curve
             else:
                 name, xs = "entry", (np.arange(1, len(ours) + 1), np.arange(1, len(theirs) + 1))
             title = f"{ours.site}: {bench.original.outline.code(ours.site)}"
-            curves.append(Curve(title, name if name.isidentifier() else "", (xs[0], ours.values), (xs[1], theirs.values)))
+            curves.append(
+                Curve(title, name if name.isidentifier() else "", (xs[0], ours.values), (xs[1], theirs.values))
+            )
     return curves[:MAX_CURVES]
 
 

@@ -53,9 +53,9 @@ def _among(values: Array, ordered: Array) -> Array:
 class Values:
     """All that one trace has."""
 
-    def __init__(self, steps: Sequence[Step]) -> None:
+    def __init__(self, steps: Sequence[Step], terms: Sequence[Array] = ()) -> None:
         self.steps = steps
-        fresh = np.concatenate([np.zeros(1), *(step.fresh for step in steps)])
+        fresh = np.concatenate([np.zeros(1), *(step.fresh for step in steps), *terms])
         fresh = fresh[np.isfinite(fresh)]
         turning = fresh[fresh.imag != 0]
         angles = np.angle(turning)

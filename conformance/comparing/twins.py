@@ -6,7 +6,6 @@ only if the layout leaves no doubt: then the port is wrong about that number.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -27,12 +26,20 @@ class Guess(NamedTuple):
     literal: Literal
     sure: bool
     shift: int = 0
-    flanked: bool = False  # the data on each side of it are sure twins, so it is the one if no other will do
+    in_step: bool = False  # its whole column is the same in both
+
+    @property
+    def twin(self) -> Twin:
+        return Twin((self.literal,), (), self.shift)
 
 
 def is_telling(value: float) -> bool:
     """Whether two programs are unlikely to have this number by chance."""
-    return value not in (0.5, 100, 180, 1000) and (value % 1 != 0 or value > SMALL)
+    return _is_rare(value) and value not in (0.5, 100, 180, 1000)
+
+
+def _is_rare(value: float) -> bool:
+    return value % 1 != 0 or value > SMALL
 
 
 class Layout:
@@ -47,10 +54,12 @@ class Layout:
         self._tables()
         self._columns()
         self._singles()
-        self._flank()
 
-    def _pair(self, ours: Sequence[Literal], theirs: Sequence[Literal], sure: bool, shift: int = 0) -> None:
-        self.guesses |= {a.key: Guess(b, sure, shift) for a, b in zip(ours, theirs, strict=False)}
+    def _pair(self, ours: Sequence[Literal], theirs: Sequence[Literal], sure: bool, shift: int | None = None) -> None:
+        """Only a column has a `shift`."""
+        self.guesses |= {
+            a.key: Guess(b, sure, shift or 0, shift is not None) for a, b in zip(ours, theirs, strict=False)
+        }
         self.taken.update(theirs[: len(ours)])
 
     def _free(self) -> tuple[list[Literal], list[Literal]]:
@@ -79,7 +88,11 @@ class Layout:
         sequences = [*_grouped(theirs, "column").values(), *_grouped(theirs, "row").values()]
         columns = sorted(_grouped(ours, "column").values(), key=lambda each: not any(is_telling(a.value) for a in each))
         for column in (each for each in columns if len(each) > 1):
-            tables = {self.guesses[a.key].literal.table for a in self.ours if a.table == column[0].table and a.key in self.guesses}
+            tables = {
+                self.guesses[a.key].literal.table
+                for a in self.ours
+                if a.table == column[0].table and a.key in self.guesses
+            }
             for shift in (0, -1, 1) if not any(a.value % 1 for a in column) else (0,):
                 wanted = [value + shift for value in _values(column)]
                 twins = [each for each in sequences if _values(each) == wanted and self.taken.isdisjoint(each)]
@@ -104,15 +117,6 @@ class Layout:
                 sure = len(mine) == len(others) == 1 and role is Role.DATUM and is_telling(group[0].value)
                 self._pair(mine, others, sure)
 
-    def _flank(self) -> None:
-        ours, theirs = ([each for each in side if each.role is Role.DATUM] for side in (self.ours, self.theirs))
-        twins = {key: guess.literal for key, guess in self.guesses.items() if guess.sure}
-        around = {b: (before, after) for before, b, after in zip(theirs, theirs[1:], theirs[2:], strict=False)}
-        for before, a, after in zip(ours, ours[1:], ours[2:], strict=False):
-            guess = self.guesses.get(a.key)
-            if guess and around.get(guess.literal) == (twins.get(before.key), twins.get(after.key)):
-                self.guesses[a.key] = guess._replace(flanked=True)
-
 
 class Finder:
     def __init__(self, bench: Bench) -> None:
@@ -121,59 +125,72 @@ class Finder:
         self.confirmed: set[Literal] = set()  # of the port's
 
     def find(self, item: Input) -> None:
-        guesses = {a: self.layout.guesses[a.key] for a in item.literals if a.key in self.layout.guesses}
-        guesses = {a: guess for a, guess in guesses.items() if guess.literal not in self.confirmed}
-        suggested = {a.key: Twin((guess.literal,), (), guess.shift) for a, guess in guesses.items()}
-        sure = {a.key: suggested[a.key] for a, guess in guesses.items() if guess.sure}
-        trial = self._test(item, suggested) if suggested else None
-        if trial and trial.agrees and self._moves(trial):
-            self._keep({key: twin for key, twin in suggested.items() if key in trial.changes} | sure)
-        elif not (trial and trial.differs) or len(item.literals) > 1:
-            self._keep(sure)
+        """A run on a whole column says nothing of a number in it that does not matter, such as a slack bus's load."""
+        guesses = {a.key: self.layout.guesses[a.key] for a in item.literals if a.key in self.layout.guesses}
+        guesses = {key: guess for key, guess in guesses.items() if guess.literal not in self.confirmed}
+        likely = {key: g.twin for key, g in guesses.items() if g.sure or g.in_step or is_telling(g.literal.value)}
+        if len(item.literals) > 1:
+            trial = self._test(item, likely)
+            confirmed = trial.changes if trial.agrees and self._moves(trial) else {}
+            self._keep({key: twin for key, twin in likely.items() if guesses[key].sure or key in confirmed})
         for literal in [a for a in item.literals if a.key not in self.twins][:MAX_TRIED_ALONE]:
-            self._alone(item._replace(literals=(literal,)))
-        vouched = any(self.twins.get(key) == twin for key, twin in suggested.items())
-        if vouched and len(guesses) == len(item.literals) and _is_a_sequence([each.literal for each in guesses.values()]):
-            self._keep({key: twin for key, twin in suggested.items() if key not in self.twins})
+            self._alone(item._replace(literals=(literal,)), guesses.get(literal.key))
+        if any(guess.in_step and self.twins.get(key) == guess.twin for key, guess in guesses.items()):
+            self._keep({key: twin for key, twin in likely.items() if key not in self.twins})
 
-    def _alone(self, item: Input) -> None:
+    def _alone(self, item: Input, guess: Guess | None) -> None:
+        """If the port has a value as often as the original has, and none of them will do, it has mixed them up."""
         [literal] = item.literals
         if any(literal in twin.ours for twin in self.twins.values()):
             return
-        guess = self.layout.guesses.get(literal.key)
-        guess = guess if guess and (guess.sure or guess.flanked) and guess.literal not in self.confirmed else None
-        for twin in self._rivals(literal, guess):
+        sure = guess.twin if guess and guess.sure else None
+        balanced, failed = self._is_balanced(literal), list[tuple[int, Twin]]()
+        for twin in self._rivals(literal, sure, balanced):
             trial = self._test(item, {literal.key: twin})
             moves = self._moves(trial)
-            if trial.agrees and moves:
+            if trial.agrees and (moves or twin is sure):
                 self._keep({literal.key: twin})
                 return
             if not (moves or twin.ours):  # the original makes nothing of it, so no run can tell
-                guess = None if trial.differs else guess
-                break
-        if guess:
-            self._keep({literal.key: Twin((guess.literal,), (), guess.shift)})
+                self._keep({literal.key: sure} if sure and not trial.differs else {})
+                return
+            if trial.match and len(twin.theirs) == 1 and not (twin.ours or twin.shift):
+                failed.append((-len(trial.match.partners), twin))
+        if best := sure or (balanced and failed and min(failed, key=lambda each: each[0])[1]):
+            self._keep({literal.key: best})
 
-    def _rivals(self, literal: Literal, guess: Guess | None) -> Iterator[Twin]:
+    def _is_balanced(self, literal: Literal) -> bool:
+        sides = self.layout.ours, self.layout.theirs
+        ours, theirs = (Counter(each.role for each in side if each.value == literal.value) for side in sides)
+        return (
+            literal.role is Role.DATUM
+            and _is_rare(literal.value)
+            and ours == theirs
+            and 1 < ours[Role.DATUM] <= MAX_RIVALS
+        )
+
+    def _rivals(self, literal: Literal, sure: Twin | None, balanced: bool) -> Iterator[Twin]:
         """One program may have a datum twice where the other has it once. But a sure datum that the port also writes
-        into a formula is a slip, and so are two equal data that it mixes up."""
-        free = [b for b in self.layout.theirs if b not in self.confirmed]
-        rare = is_telling(literal.value) or literal.value > SMALL
+        into a formula is a slip."""
+        free, rare = [b for b in self.layout.theirs if b not in self.confirmed], _is_rare(literal.value)
         equal = [b for b in free if b.value == literal.value and (rare or b.role is Role.DATUM)]
-        again = [a for a in self.layout.ours if a.value == literal.value and a is not literal and a.key not in self.twins]
-        if guess:
-            yield Twin((guess.literal,), (), guess.shift)
-        if not (guess and guess.sure):
+        again = [
+            a for a in self.layout.ours if a.value == literal.value and a is not literal and a.key not in self.twins
+        ]
+        if sure:
+            yield sure
+        else:
             alike = [b for b in equal if rare or literal.table or not b.table]
-            yield from (Twin((b,)) for b in sorted(alike, key=lambda b: not _same_name(literal, b))[:MAX_RIVALS])
+            alike.sort(key=lambda b: (b.role is not literal.role, not _same_name(literal, b)))
+            yield from (Twin((b,)) for b in alike[:MAX_RIVALS])
         data = tuple(b for b in equal if b.role is Role.DATUM)
         if literal.value and len(data) > 1 + sum(a.role is Role.DATUM for a in again):
             yield Twin(data)
-        if rare and len(equal) > 1 and not guess:
+        if rare and len(equal) > 1 and not (sure or balanced):
             yield Twin(tuple(equal))
-        if again and equal and (len(again) >= len(equal) if guess else rare) and literal.value:
+        if again and equal and (len(again) >= len(equal) if sure or balanced else rare) and literal.value:
             yield Twin(tuple(equal), tuple(again))
-        if not (guess or literal.table or literal.value % 1):
+        if not (sure or literal.table or literal.value % 1):
             shifted = [b for b in free if abs(b.value - literal.value) == 1 and b.role is Role.DATUM and not b.table]
             yield from (Twin((b,), (), int(b.value - literal.value)) for b in shifted[:MAX_RIVALS])
 
@@ -190,10 +207,10 @@ class Finder:
     def _moves(self, trial: Trial) -> bool:
         if not (trial.match or trial.why):
             return False
-        run, own = self.bench.original.run(trial.our_changes), self.bench.original.own
-        return len(run.results) != len(own.results) or not all(
-            np.array_equal(a.values, b.values, equal_nan=True) for a, b in zip(run.results, own.results, strict=True)
-        )
+        original = self.bench.original
+        varied, own = (original.repeatable(original.run(changes)) for changes in (trial.our_changes, {}))
+        same = (np.array_equal(a.values, b.values, equal_nan=True) for a, b in zip(varied, own, strict=False))
+        return len(varied) != len(own) or not all(same)
 
     def _keep(self, twins: dict[str, Twin]) -> None:
         self.twins |= twins
@@ -218,12 +235,6 @@ def _grouped(literals: Sequence[Literal], by: str) -> Sequences:
         if (key := getattr(literal, by)) != "" and (by == "value" or literal.role is Role.DATUM):
             groups[str(key)].append(literal)
     return dict(groups)
-
-
-def _is_a_sequence(literals: Sequence[Literal]) -> bool:
-    """Whether they stand in this order in one column, or in one row."""
-    together = any(len(places) == 1 and "" not in places for places in ({a.column for a in literals}, {a.row for a in literals}))
-    return together and all(a.start < b.start for a, b in pairwise(literals))
 
 
 def _values(literals: Sequence[Literal]) -> list[float]:

@@ -121,7 +121,7 @@ def outliers(item: Input) -> Iterator[Changes]:
     literals = [each for each in item.literals if each.value]
     if len(literals) > 1 and not _is_axis(item.literals) and (item.nature is Nature.AMOUNT or _is_of_amounts(literals)):
         yield {literals[0].key: _like(literals[0], literals[0].value * FURTHER[-1])}
-        yield {literals[-1].key: _like(literals[-1], literals[-1].value * FAR[0] ** 2)}
+        yield {literals[-1].key: _like(literals[-1], literals[-1].value * FAR[0])}
 
 
 def _is_of_amounts(literals: Sequence[Literal]) -> bool:

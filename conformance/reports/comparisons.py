@@ -45,7 +45,10 @@ def _parting(first: First) -> list[Block]:
 def _scope(report: CompareReport) -> list[Block]:
     blocks: list[Block] = []
     if report.compared:
-        rows = [[str(each.original), _short(each.original.code), each.numbers, str(each.port), each.note] for each in report.compared]
+        rows = [
+            [str(each.original), _short(each.original.code), each.numbers, str(each.port), each.note]
+            for each in report.compared
+        ]
         header = ["original", "gives out", "numbers", "port", ""]
         blocks.append(Table("Compared:", header, rows, abridge=True))
     if report.not_compared:
@@ -68,7 +71,11 @@ def brief(report: CompareReport) -> Document:
 
 def _source(script: Script, report: CompareReport, original: bool) -> list[Block]:
     first = report.first
-    place, value = ((first.original, first.original_value) if original else (first.port, first.port_value)) if first else (None, None)
+    place, value = (
+        ((first.original, first.original_value) if original else (first.port, first.port_value))
+        if first
+        else (None, None)
+    )
     unrun = {(line.file, line.line) for gap in report.not_compared if gap.kind == "never-run" for line in gap.lines}
     listings: list[Block] = []
     for name, source in script.sources.items():
@@ -130,7 +137,10 @@ def course(experiments: Sequence[Experiment], full: bool) -> Document:
         ]
         for k, each in enumerate(experiments)
     ]
-    blocks: list[Block] = [Text(progress, "bad" if rest else "good"), Table("", ["original", "port", "verdict", ""], rows)]
+    blocks: list[Block] = [
+        Text(progress, "bad" if rest else "good"),
+        Table("", ["original", "port", "verdict", ""], rows),
+    ]
     for k, each in enumerate(experiments):
         if each.report is not None and full:
             blocks.append(Fold(f"{each.name}: {each.status}", _whole(each.report), f"experiment-{k}", not each.report))
@@ -138,9 +148,18 @@ def course(experiments: Sequence[Experiment], full: bool) -> Document:
             blocks += [Heading(each.name), *_said(each.report)]
 
     def data() -> dict[str, Any]:
-        verdict = next((each for each in (Verdict.DIFFERS, Verdict.SAME) if counts[each] and (each is Verdict.DIFFERS or not rest)), Verdict.UNCHECKED)
+        verdict = next(
+            (
+                each
+                for each in (Verdict.DIFFERS, Verdict.SAME)
+                if counts[each] and (each is Verdict.DIFFERS or not rest)
+            ),
+            Verdict.UNCHECKED,
+        )
         scripts = [
-            {"original": each.name, "port": None, "verdict": NOT_PORTED} if each.report is None else each.report.data() | {"original": each.name}
+            {"original": each.name, "port": None, "verdict": NOT_PORTED}
+            if each.report is None
+            else each.report.data() | {"original": each.name}
             for each in experiments
         ]
         return {"verdict": verdict, "summary": progress, "scripts": scripts}

@@ -31,12 +31,17 @@ def picture(curve: Curve) -> Picture | None:
     shapes: list[Shape] = [Label(complex(WIDTH / 2, FONT), title)]
     shapes.append(Label(complex((LEFT + WIDTH) / 2, HEIGHT - FONT), curve.across, "quiet"))
     for x in xs:
-        shapes += [Stroke([at(x, ys[0]), at(x, ys[-1])], "faint", 1), Label(at(x, ys[0]) + FONT * 1j, f"{x:g}", "quiet")]
+        shapes += [
+            Stroke([at(x, ys[0]), at(x, ys[-1])], "faint", 1),
+            Label(at(x, ys[0]) + FONT * 1j, f"{x:g}", "quiet"),
+        ]
     for y in ys:
         label = Label(at(xs[0], y) - width_of(f"{y:g}") / 2 - FONT / 2, f"{y:g}", "quiet")
         shapes += [Stroke([at(xs[0], y), at(xs[-1], y)], "faint", 1), label]
-    for (x, y), name, tone, width, key in zip(lines, ("original", "port"), ("bus", "accent"), (4.5, 2), (0.4, 0.65), strict=True):
-        points = [at(*point) for point in zip(x.tolist(), y.tolist(), strict=True)]
+    for (across, up), name, tone, width, key in zip(
+        lines, ("original", "port"), ("bus", "accent"), (4.5, 2), (0.4, 0.65), strict=True
+    ):
+        points = [at(*point) for point in zip(across.tolist(), up.tolist(), strict=True)]
         shapes += [Stroke(points, tone, width), Label(complex(key * WIDTH, TOP - FONT * 1.3), name, tone, bold=True)]
         shapes += [Ring(point, width + 1, tone, filled=True) for point in points if len(points) <= MAX_DOTTED]
     return Picture(WIDTH, HEIGHT, shapes)

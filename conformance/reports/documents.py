@@ -180,5 +180,10 @@ def _test(report: Report, case: CaseResult) -> Test:
     said = [f"{slip.place}: {slip.says}" for slip in slips] or [case.message]
     symptoms = [MISTAKES[cause].symptom for cause in case.causes if cause != UNEXPLAINED]
     outcome = "error" if report.reason else _OUTCOMES.get(case.status, "")
-    test = Test(case.name, outcome, listed(report.why(case)) or case.message or case.status, "\n".join([*said, *symptoms]).strip())
+    test = Test(
+        case.name,
+        outcome,
+        listed(report.why(case)) or case.message or case.status,
+        "\n".join([*said, *symptoms]).strip(),
+    )
     return test._replace(file=slips[0].file, line=slips[0].line) if slips else test

@@ -13,7 +13,7 @@ A marked run (`source.marking`) also says where each thing that it gives out com
 
     from HOW FILE LINE | value HOW FILE LINE NAME ROWS COLUMNS DOUBLES | ran (FILE LINE COUNT)...
 
-FILE counts the script's sources from 0. DOUBLES is base64, row by row, with real and imaginary parts in turn if complex.
+FILE counts the script's sources from 0. DOUBLES is base64, row by row; if complex, each number is two.
 """
 
 from base64 import b64decode

@@ -10,6 +10,8 @@ from typing import NamedTuple
 
 from conformance.source.tree import Edit, Node, Source, passed
 
+_ARITHMETIC = ("+", "-", "*", "/", "\\", "^", "**", "@")
+
 
 class Watch(IntEnum):
     """How closely a run is watched. Each level adds to the one before."""
@@ -18,6 +20,7 @@ class Watch(IntEnum):
     LOOPS = 1  # so that a trial edit which never ends is stopped by a count, and not by the clock
     WRITES = 2  # each statement that ran, and the value of each variable that it assigned to
     VALUES = 3  # also each subscript and divisor
+    TERMS = 4  # also each term and factor of a formula
 
 
 class Point(NamedTuple):
@@ -47,7 +50,8 @@ class Watcher:
         if self.level < Watch.WRITES or node.kind in ("function", "other"):
             return
         self._written |= {argument: (name, scope) for argument, name, scope in passed(node, self.defined)}
-        if wanted := node in self._written or (self.level >= Watch.VALUES and _is_watched(node)):
+        watched = (self.level >= Watch.VALUES and _is_watched(node)) or (self.level >= Watch.TERMS and _is_a_term(node))
+        if wanted := node in self._written or watched:
             self.edits.append(node.before(f"zbl_v({self._point(node, *self._written.get(node, ('', None)))},"))
         for part in node.parts:
             self._values(part)
@@ -119,3 +123,12 @@ def _is_watched(node: Node) -> bool:
     if holder is None or holder.kind != "index" or node is holder.parts[0] or node.text.startswith("*"):
         return False
     return not any(each.kind in ("colon", "range", "end", "string") for each in node.walk())
+
+
+def _is_a_term(node: Node) -> bool:
+    """A sum, a product or a call that arithmetic or another call goes on with. A subscript's `end` cannot be moved."""
+    holder = node.parent.parent if node.parent and node.parent.kind == "group" else node.parent
+    worked_out = (node.kind == "binary" and node.op.lstrip(".") in _ARITHMETIC) or node.kind == "call"
+    if not (worked_out and holder) or any(each.kind == "index" for each in node.ancestors()):
+        return False
+    return holder.kind in ("binary", "unary", "row") or (holder.kind == "call" and node.kind == "binary")

@@ -58,7 +58,7 @@ class Watch:
         return value
 
     def note(self, point: int, value: Any = None) -> None:
-        matrix = as_matrix(value, int | np.generic)
+        matrix = as_matrix(list(value.values()) if type(value) is dict else value, int | np.generic)
         self.cells += 8 + (0 if matrix is None else matrix.size)
         if self.cells > MAX_TRACE:
             hold({})

@@ -6,7 +6,7 @@ from itertools import product
 from math import log
 
 from conformance.comparing.literals import Literal
-from conformance.comparing.traps import Mend, by_one, operator, renamed, wrapped
+from conformance.comparing.traps.editing import Mend, by_one, operator, renamed, wrapped
 from conformance.source.tree import Edit, Node
 
 MAX_SURPLUS = 30  # numbers of each program that are weighed against each other
@@ -30,7 +30,9 @@ def in_signs(node: Node, python: bool) -> Iterator[Mend]:
     elif node.kind == "binary":
         yield from ([operator(node, other)] for other in _OPERATORS.get(node.op, ()))
     elif (node.kind, node.op) == ("unary", "-"):
-        yield [Edit(node.source.name, node.start, node.start + 1, "+" if node.parent and node.parent.kind == "row" else "")]
+        yield [
+            Edit(node.source.name, node.start, node.start + 1, "+" if node.parent and node.parent.kind == "row" else "")
+        ]
     elif node.kind == "assign" and node.op in _ASSIGNING:
         yield from ([operator(node, other)] for other in _ASSIGNING[node.op])
     elif node.kind == "assign" and python and node.parts[0].kind == "index":
@@ -39,16 +41,21 @@ def in_signs(node: Node, python: bool) -> Iterator[Mend]:
         yield [renamed(node, _FUNCTIONS[node.callee])]
     elif node.callee == "conj" and node.parts[1:]:
         yield [node.parts[0].replaced("")]
+    elif (node.kind, node.op) == ("choice", "if") and python and node.parent:
+        before = node.parent.body[: node.parent.body.index(node)][-1:]
+        yield from ([node.before("el")] for each in before if each.op == "if" and each.body[-1].parts)
     elif node.kind == "postfix":
         yield [Edit(node.source.name, node.parts[0].end, node.end, ".'" if node.op == "'" else "'")]
 
 
 def in_terms(node: Node, python: bool) -> Iterator[Mend]:
-    """A sign, a conjugate, a size or brackets that are missing, a subscript that is out by one, and two in each other's place."""
+    """A missing sign, conjugate, size or bracket; a subscript that is out by one; two in each other's place."""
     if node.kind == "assign" and node.parts[-1].kind not in ("list", "matrix", "string"):
         prefix = "np." if python else ""
         for function in ("-", f"{prefix}conj", "abs"):
             yield wrapped(node.parts[-1], f"{function}(", ")")
+    if node.kind == "binary" and node.op in ("*", "/") and node.parent and node.parent.kind == "list":
+        yield [node.before("-")]
     pair = node.parts[1:] if node.kind in ("index", "call") else node.parts if node.kind == "list" else []
     if len(pair) == 2 and pair[0].key != pair[1].key:
         yield [pair[0].replaced(pair[1].text), pair[1].replaced(pair[0].text)]
