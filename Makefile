@@ -5,10 +5,13 @@ SCRIPT ?= $(firstword $(wildcard ../shared/lab/listing.m) matlab_reference/lab_l
 .PHONY: demo test test-debian13 lint bench
 
 # The lab's script is wrong on purpose here, so status 1 (a comparison failed) is the expected outcome.
+# Its port keeps its defects, so those two are the same.
 demo: .venv/demo
 	@sh tools/install-system.sh octave
 	@$(BIN)/zbuslab conform "$(SCRIPT)" --out build/report.html --out build/report.json || [ $$? -eq 1 ]
-	@echo "The report is $(CURDIR)/build/report.html"
+	@echo
+	@$(BIN)/zbuslab compare "$(SCRIPT)" examples/lab_port.py --answers examples/lab_answers.txt --out build/port.html
+	@echo "The reports are $(CURDIR)/build/report.html and port.html"
 
 test: .venv/dev
 	@sh tools/install-system.sh octave tests

@@ -13,6 +13,7 @@ import pytest
 from hypothesis import settings
 
 from conformance.checking import examine
+from conformance.comparing import comparison
 from conformance.grading import assignment, gathering, workers
 from conformance.interfaces.driver import Settings
 from conformance.running.octave import program as octave_program
@@ -174,5 +175,26 @@ def check(sessions, tmp_path):
         script = load(text if isinstance(text, Path) else tmp_path / name)
         suite = suite or suites.suite(0, 6)
         return examine(script, sessions[script], suite, interface, Settings(timeout=timeout), **options)[0]
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def comparer(octave):
+    with comparison.Comparer(comparison.Settings()) as warm:
+        yield warm
+
+
+@pytest.fixture
+def compare(comparer, tmp_path):
+    """Two texts, as a.m and b.py unless they are named otherwise. Python gets a first line that imports `np`."""
+
+    def run(original, port, names=("a.m", "b.py"), files=(), **settings):
+        texts = {name: f"import numpy as np\n{text}" if name.endswith(".py") else text
+                 for name, text in zip(names, (original, port), strict=True)}  # fmt: skip
+        for name, text in (texts | dict(files)).items():
+            (tmp_path / name).write_bytes(text if isinstance(text, bytes) else text.encode())
+        comparer.settings = comparison.Settings(**settings)
+        return comparer.compare(*(tmp_path / name for name in names))
 
     return run

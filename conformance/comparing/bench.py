@@ -72,8 +72,10 @@ class Bench:
         future = self.helper.submit(self.port.run, theirs, self.holds)
         try:
             return self.original.run(ours), future.result()
-        finally:
+        except BaseException:  # such as Ctrl-C, which should not wait for the port
+            self.port.session.interrupt()
             future.exception()
+            raise
 
     def own(self) -> Trial:
         trial = self.attempt({}, {})

@@ -71,12 +71,12 @@ def compare(
 class Comparer:
     """It keeps the interpreters warm, and each original's runs for as long as that is unchanged."""
 
-    def __init__(self, settings: Settings, sessions: Sessions | None = None) -> None:
+    def __init__(self, settings: Settings) -> None:
         if not 0 <= settings.tolerance < 1:
             raise ZbusError(f"the tolerance is {settings.tolerance}. Give a fraction of each result, such as 1e-6.")
         if not (settings.timeout > 0 and math.isfinite(settings.timeout)):
             raise ZbusError(f"the timeout is {settings.timeout}. Give a positive number of seconds.")
-        self.settings, self.sessions = settings, sessions or Sessions()
+        self.settings, self.sessions = settings, Sessions()
         self.helper = ThreadPoolExecutor(
             1
         )  # which must outlive the sessions: a sandbox dies with the thread that began it
@@ -86,7 +86,6 @@ class Comparer:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.helper.submit(int).result()
         self.sessions.__exit__()
         self.helper.shutdown()
 

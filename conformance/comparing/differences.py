@@ -6,7 +6,7 @@ else in its place, and that needs evidence.
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ import numpy as np
 from conformance.comparing.literals import Changes
 from conformance.comparing.outline import Site
 from conformance.comparing.pairing import Pairing, Partner, Way
-from conformance.comparing.pools import Pool, agreeing, equal, joined
+from conformance.comparing.pools import Pool, agreeing, equal, joined, other_forms
 from conformance.comparing.program import Run
 from conformance.comparing.results import Key, Result
 from conformance.comparing.side import Side
@@ -84,11 +84,13 @@ class Matcher:
         self.our_variables, self.their_variables = Pool([*ours.held, *ours.results]), theirs.held
         left = [each for each in map(pairing.pool.left_of, theirs.results) if len(each)]
         spare = [each for each in left if not (each.counts or self.port.program.outline.unrepeatable(each.site))]
-        unpaired = [each for each in pairing.unpaired if not (each.counts or self._is_excused(each, spare))]
+        if self.original.program.given.results:  # then it is variables that are compared
+            pairing.excuse(pairing.unpaired, theirs.held)
+        unpaired = [each for each in pairing.unpaired if not self._is_excused(each, spare)]
         found = self._in_their_place(unpaired, spare)
         pairing.excuse([each for each in pairing.unpaired if each not in found], theirs.held)
         for result in (each for each in pairing.unpaired if each in unpaired and each not in found):
-            if difference := self._in_a_variable(result) or self._silence(result, theirs.results):
+            if difference := self._dropped(result) or self._in_a_variable(result) or self._silence(result, theirs):
                 found[result] = difference
         differences = [found[each] for each in pairing.ours if each in found]
         differences += self._overruns()
@@ -98,7 +100,9 @@ class Matcher:
         return Match(pairing.partners, differences, [each for each in pairing.unpaired if each not in found], news)
 
     def _is_excused(self, ours: Result, spare: Sequence[Result]) -> bool:
-        """A solver that picks its own steps gives as many values as it likes."""
+        """The numbers of rows need no partner. A solver that picks its own steps gives as many values as it likes."""
+        if ours.counts and (ours.table.width != 1 or ours.table.how is How.PLOTTED):
+            return True
         own_steps = self.original.solver(ours).startswith(("ode", "solve_ivp")) and len(ours) > 1
         return bool(self.original.program.outline.unrepeatable(ours.site)) or (
             own_steps and len(ours) not in map(len, spare)
@@ -166,6 +170,19 @@ class Matcher:
         beside = (self.pairing.partners.get(each) for each in self.pairing.tables[ours.table])
         return any(other.table == theirs.table for partner in beside if partner for other in partner.results)
 
+    def _dropped(self, ours: Result) -> Difference | None:
+        """The port gives the real parts, and has the imaginary ones nowhere. Their sizes would have done."""
+        columns = self.pairing.tables[ours.table]
+        real = columns[columns.index(ours) - 1]
+        partner = self.pairing.partners.get(real) if ours.imaginary and len(real) == len(ours) else None
+        if partner is None or partner.way not in (Way.EQUAL, Way.HELD) or not real.values.any():
+            return None
+        theirs, sizes = partner.results[0], [size for size, _ in other_forms(real, ours)[:1]]
+        nothing = replace(ours, table=theirs.table, values=np.zeros(len(ours)))
+        if equal(ours, nothing) or any(Pool(partner.results).has(size).all() for size in sizes):
+            return None
+        return _between(ours, nothing)
+
     def _in_a_variable(self, ours: Result) -> Difference | None:
         """A variable is a counterpart if it agreed before. So is its namesake, if variables are all there is."""
         by_name = ours.table.how is How.HELD or not self.pairing.pool.results
@@ -175,10 +192,10 @@ class Matcher:
                 return _between(ours, theirs)
         return None
 
-    def _silence(self, ours: Result, theirs: Sequence[Result]) -> Difference | None:
+    def _silence(self, ours: Result, theirs: Run) -> Difference | None:
         """The statement that gave its partner before has not run."""
         sites = {table.site for table, *_ in self.known.of(ours) if table.how is not How.HELD}
-        if sites and not sites & {each.site for each in theirs}:
+        if sites and not sites & {each.site for each in theirs.results}:
             return Difference(Kind.SILENCE, ours.site, min(sites), ours)
         return None
 

@@ -8,11 +8,12 @@ import numpy as np
 from zbuslab.network import Array
 
 SIGNIFICANT = 4  # the fewest digits that num2str, %g and the like keep, dropping any zeros at the end
+NOT_QUITE_WHOLE = 5e-5
 
 _FIGURE = re.compile(
     r"""(?P<signs>(?:[-+−]\s*){0,2}) (?P<before>(?<![A-Za-z])[ij]\*?\s*\(?\s*-?)?
     (?: (?P<whole>\d+|(?=\.\d)) (?:\.(?P<decimals>\d*))? (?:[eE](?P<power>[-+]?\d{1,3}))?
-      | (?<![A-Za-z])(?P<word>[Nn]a[Nn]|[Ii]nf|True|False|true|false)(?![A-Za-hk-z]) )
+      | (?<![A-Za-z])(?P<word>[Nn]a[Nn]|[Ii]nf|True|False|true|false)(?![ij]?[A-Za-hk-z]) )
     (?P<after>\s?[ij]\b)?""",
     re.VERBOSE | re.ASCII,
 )
@@ -26,6 +27,7 @@ class Figure(NamedTuple):
     rounding: float
     follows: bool  # nothing but blanks and commas stand between it and the one before
     imaginary: bool
+    whole: bool  # it is written without a point, and no format rounds it
 
 
 class Rounding(NamedTuple):
@@ -41,10 +43,10 @@ class Rounding(NamedTuple):
         asked = next((places for places in self.places if places >= decimals), None)
         if power is None and asked is not None and (decimals or not asked):
             return float(0.5 * 10.0**-asked)
-        if not value or (power is None and not decimals and abs(value) < 10 ** (self.digits - 1)):
+        if not value:
             return 0.0
-        if power is None and not decimals:
-            return 0.0 if self.digits == SIGNIFICANT else 0.5
+        if power is None and not decimals:  # %g and num2str keep five digits or more of what is not quite whole
+            return min(0.5, abs(value) * NOT_QUITE_WHOLE) if self.digits == SIGNIFICANT else 0.5
         return float(0.5 * 10.0 ** min((power or 0) - decimals, np.floor(np.log10(abs(value))) + 1 - self.digits))
 
     def of_array(self, values: Array) -> Array:
@@ -69,7 +71,8 @@ def figures_in(line: str, rounding: Rounding) -> list[Figure]:
             value = float(f"{match['whole'] or 0}.{decimals}0e{power or 0}")
             error = rounding.of_figure(value, len(decimals), int(power) if power else None) if value < np.inf else 0.0
         imaginary = bool(match["before"] or match["after"])
-        found.append(Figure(_sign(match, line, imaginary) * value, error, follows and not imaginary, imaginary))
+        whole = not (match["decimals"] or match["power"]) and error < 0.5
+        found.append(Figure(_sign(match, line, imaginary) * value, error, follows and not imaginary, imaginary, whole))
         end = match.end()
     return found
 

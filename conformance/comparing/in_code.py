@@ -74,10 +74,11 @@ class CodeReader:
         value = float(node.text[: digits.end(1)].lower().replace("d", "e"))
         table, column, row = _position(node, top)
         role = Role.DATUM if datum else Role.CONSTANT
+        in_a_loop = any(each.kind == "loop" for each in node.statement.ancestors())
         in_a_test = any(each.op in _ORDERING and _may_end_a_loop(each) for each in node.ancestors())
         if self.is_tolerance(name, value) or (in_a_test and 0 < value <= LOOSEST_TOLERANCE):
             role = Role.TOLERANCE
-        elif value in (0, 1) and not table and name in self.reassigned and node.statement.parts[0].kind != "index":
+        elif value in (0, 1) and (in_a_loop or (not table and name in self.reassigned)):  # a start, or a reset
             role = Role.CONSTANT
         end, pointed = node.start + digits.end(1), not node.text[: digits.end(1)].replace("_", "").isdigit()
         yield Literal(

@@ -4,6 +4,7 @@ The traces say which statements are suspect. Small edits are then tried, the lik
 port agree shows the place, and names the trap. Without one, the first suspect stands.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from itertools import islice
@@ -31,6 +32,7 @@ MAX_MENDS = 240  # that are run
 BUDGET = 4.0  # seconds of processor time for them, if the port is slow
 NEAREST = 3  # suspects that get every kind of edit before the others get any
 MAX_DATA = 12  # tries of one program's number for the other's
+_IN_MATH = re.compile(r"np\.(?=radians|degrees|fmod|trunc|floor)")
 _COMMON = ("one-based", "range-end", "matrix-product", "transpose")  # traps that offer an edit on almost every line
 
 
@@ -90,9 +92,15 @@ class Placer:
         if twin and (parting := traces.between(twin, suspects[0])):
             at = traces.entry_of(twin, parting.our_value)
             return Place(_row(self.original, twin, at), _row(self.port, suspects[0], at), parting, basis=Basis.VALUES)
-        if suspects and difference.kind is not Kind.CRASH:
-            return Place(ours[0].site if ours else difference.original, suspects[0].site, basis=Basis.VALUES)
-        return Place(difference.original, difference.port)
+        if not suspects or difference.kind is Kind.CRASH:
+            return Place(difference.original, difference.port)
+        theirs = suspects[0]
+        if not (worked_out := [step for step in ours if _has_operands(self.original, step)]):
+            return Place(difference.original, theirs.site, basis=Basis.VALUES)
+        values = Values(self.theirs.steps).first_lacking(worked_out[0]), self.values.first_lacking(theirs)
+        return Place(
+            worked_out[0].site, theirs.site, Parting(worked_out[0], theirs, *values, False), basis=Basis.VALUES
+        )
 
     def _suspects(self) -> tuple[Strays, list[Step]]:
         """A statement whose values the original lacks even where the two agree is only the port's own way. If the
@@ -113,10 +121,9 @@ class Placer:
 
     def _is_copied(self, step: Step) -> bool:
         """Whether it only writes down numbers that the original has, in a layout of its own."""
-        statements = self.port.outline.statements(step.site)
-        if any(self.port.outline.slices.writing(name) for node in statements for name in mentions(node.parts[-1])):
-            return False
-        return not any(node.start <= each.start < node.end for node in statements for each in self.surplus[1])
+        spans = [range(node.start, node.end) for node in self.port.outline.statements(step.site)]
+        strange = any(each.file == step.site.file and each.start in span for span in spans for each in self.surplus[1])
+        return not (strange or _has_operands(self.port, step))
 
     def _our_strays(self) -> list[Step]:
         outline, site = self.original.outline, self.difference.original
@@ -202,7 +209,15 @@ class Placer:
         source = self.port.script.sources[mend[0].file]
         first, last = source.row(min(each.start for each in mend)), source.row(max(each.end for each in mend))
         text = applied(source.text, mend, source.starts[first], source.starts[last] + len(source.lines[last]))
+        if "np." in text and "np" not in self.port.script.words:
+            text = _IN_MATH.sub("math.", text) if "math" in self.port.script.words else text
+            text += "  # with `import numpy as np`" if "np." in text else ""
         return Site(source.name, source.numbers[first]), text.strip()
+
+
+def _has_operands(program: Program, step: Step) -> bool:
+    values = (node.parts[-1] for node in program.outline.statements(step.site) if node.parts)
+    return any(program.outline.slices.writing(name) for value in values for name in mentions(value))
 
 
 def _row(program: Program, step: Step, at: int) -> Site:

@@ -24,8 +24,9 @@ TIMEOUT = 10.0  # seconds of processor time for a run on the script's own number
 LONGER = 10  # times the work of that run, after which one on other numbers is taken to be going nowhere
 SPARE_TURNS = 20_000  # beyond that, since a short run may rightly grow far more
 SPARE_SECONDS = 0.5
-# Blocks entered, or lines run, beyond which a run is too long to follow. Either takes a second or two.
-MAX_TURNS = {"matlab": 150_000, "python": 2_000_000}
+# Blocks entered, or lines run, beyond which a run is too long to follow. Either takes about a second.
+MAX_TURNS = {"matlab": 150_000, "python": 600_000}
+OWN: tuple[frozenset[tuple[str, float]], bool] = frozenset(), False  # the key of the run with nothing changed
 
 
 class Given(NamedTuple):
@@ -64,9 +65,15 @@ class Program:
         self.recorded: list[Changes] = []  # the variations to try, if it is a recording
         self.compared_on: list[Changes] = []  # those of the last comparison, which a recording keeps
 
-    @cached_property
+    @property
     def own(self) -> Run:
-        """The run on its own numbers. A Python function gets its arguments in the first style that it can take."""
+        """The run on its own numbers. The lock of a `cached_property` would keep two from starting at once."""
+        if OWN not in self.runs:
+            self.runs[OWN] = self._first_run()
+        return self.runs[OWN]
+
+    def _first_run(self) -> Run:
+        """A Python function gets its arguments in the first style that it can take."""
         styles = list(Style) if self.function and self.script.language == "python" else [Style.ARRAYS]
         runs = []
         for style in styles:

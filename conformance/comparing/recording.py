@@ -16,7 +16,7 @@ import numpy as np
 
 from conformance.comparing.literals import Changes
 from conformance.comparing.outline import Site
-from conformance.comparing.program import Given, Program, Run
+from conformance.comparing.program import OWN, Given, Program, Run
 from conformance.comparing.results import Result, Table
 from conformance.comparing.side import Side
 from conformance.comparing.steps import Step, Trace
@@ -57,12 +57,11 @@ class Recording(Program):
         self.recorded = [run["changes"] for run in document["runs"] if run["varied"]]
         steps = [_step(*step) for step in document["trace"]["steps"]]
         self.traces = {(frozenset(), Watch.WRITES): Trace(steps, bool(document["trace"]["complete"]))}
-        if not {each.site.file for run in self.runs.values() for each in run.results} <= script.sources.keys():
+        if (
+            OWN not in self.runs
+            or not {each.site.file for run in self.runs.values() for each in run.results} <= script.sources.keys()
+        ):
             raise ValueError
-
-    @cached_property
-    def own(self) -> Run:
-        return self.runs[frozenset(), False]
 
     def mended(self, changes: Changes, mend: Sequence[Edit], holds: bool = False) -> Run:
         return Run(failure=_NOT_RECORDED)
@@ -164,7 +163,7 @@ def _run(document: Mapping[str, Any]) -> Run:
 
 def _of_result(result: Result) -> list[Any]:
     (site, how, name, width), margins = result.table, [float(f"{each * 1.01:.3g}") for each in result.margin]
-    cells = _of_numbers(result.values), margins[:1] if len(set(margins)) == 1 else margins, result.order.tolist()
+    cells = _of_numbers(result.values), margins[:1] if len(set(margins)) == 1 else margins, _of_order(result.order)
     return [
         *site,
         how,
@@ -182,9 +181,16 @@ def _of_result(result: Result) -> list[Any]:
 
 def _result(file: str, line: int, how: str, name: str, width: int, column: int, *rest: Any) -> Result:
     values, margins, order, last, *flags = rest
+    if isinstance(order, dict):
+        order = order["first"] + order["step"] * np.arange(len(values))
     cells = np.broadcast_arrays(np.array(values, float), np.array(margins, float), np.array(order, int))
     table = Table(Site(file, int(line)), How(how), str(name), int(width))
     return Result(table, int(column), cells[0], cells[1], cells[2], int(last), *map(bool, flags))
+
+
+def _of_order(order: Array) -> list[int] | dict[str, int]:
+    steps = set(np.diff(order).tolist())
+    return {"first": int(order[0]), "step": steps.pop()} if len(steps) == 1 else order.tolist()
 
 
 def _of_numbers(values: Array) -> list[float | str]:

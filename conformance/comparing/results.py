@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -72,7 +73,7 @@ class Result:
     @cached_property
     def counts(self) -> bool:
         """Whether it only numbers the rows."""
-        return len(self) > 1 and self.whole and bool((np.diff(self.values) == 1).all())
+        return len(self) > 1 and self.whole and self.values[0] >= 0 and bool((np.diff(self.values) == 1).all())
 
     @cached_property
     def largest(self) -> float:
@@ -83,7 +84,10 @@ class Result:
 def results_of(gifts: Iterable[Gift], outline: Outline) -> tuple[list[Result], str]:
     """With all that was printed as text."""
     reader, said = _Reader(outline), []
-    for gift in gifts:
+    for gift, following in pairwise([*gifts, None]):
+        assert gift
+        if following and following.how == How.ASKED and gift.text and not gift.text[-1].endswith("\n"):
+            continue  # the first part of a prompt
         if gift.how in tuple(How) and 0 <= gift.file < len(outline.files):  # or it is the script's own output
             how = How(gift.how)
             site = outline.site(gift.file, gift.line, gift.name)
@@ -134,7 +138,12 @@ class _Reader:
                 values, rounding = np.array([figure[:2] for figure in figures]).T
                 fixed = len(set(values)) == 1 and abs(values[0]) in self.outline.numbers(table.site)
                 last, imaginary = len(values) if listing else 1, all(figure.imaginary for figure in figures)
-                flags = imaginary, not rounding.any(), fixed, len(self.wordings[table]) == len(rows) > 1
+                flags = (
+                    imaginary,
+                    all(figure.whole for figure in figures),
+                    fixed,
+                    len(self.wordings[table]) == len(rows) > 1,
+                )
                 yield Result(table, column, values, rounding, np.array(order), last, *flags)
 
     def from_matrices(self) -> Iterable[Result]:

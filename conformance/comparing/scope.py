@@ -4,9 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
 from conformance.comparing.bench import Bench, Trial
+from conformance.comparing.differences import Acquaintance
 from conformance.comparing.literals import Literal, Role
 from conformance.comparing.outline import Site
-from conformance.comparing.pairing import Way
+from conformance.comparing.pairing import Partner, Way
 from conformance.comparing.program import Program
 from conformance.comparing.report import Compared, Gap, Line
 from conformance.comparing.results import SAMPLED, Result
@@ -32,7 +33,9 @@ class Scope:
         partners = {
             each.key: (each, partner) for match in reversed(matches) for each, partner in match.partners.items()
         }
-        partners = {key: pair for key, pair in partners.items() if pair[0].values.any() or pair[1].way is not Way.HELD}
+        by_chance = {key for key, (ours, partner) in partners.items() if _may_be_chance(ours, partner, bench.known)}
+        missing |= {key: partners[key][0] for key in by_chance if partners[key][0].values.any()}
+        partners = {key: pair for key, pair in partners.items() if key not in by_chance}
         self.partners = sorted(
             (pair for key, pair in partners.items() if key not in missing), key=lambda pair: pair[0].site
         )
@@ -93,20 +96,22 @@ class Scope:
 
     def _results(self) -> Iterator[Gap]:
         for kind, cause, says in (
-            ("no-partner", "", "The port has no partner for all that {} gives."),
-            ("random", "random numbers", "What {} gives comes from random numbers."),
-            ("clock", "a clock", "What {} gives comes from a clock."),
+            ("no-partner", "", "The port has no partner for some or all of what is given out at {}."),
+            ("random", "random numbers", "Random numbers go into what is given out at {}."),
+            ("clock", "a clock", "A clock goes into what is given out at {}."),
             (
                 "noise",
                 _NOISE,
-                "Part of what {} gives changes with the rounding of the arithmetic, or with the tolerance.",
+                "Some numbers at {} change with the rounding of the arithmetic, or with the tolerance.",
             ),
         ):
             if sites := sorted({each.site for each in self.missing if self._cause(each) == cause}):
                 yield Gap(kind, says.format(listed(sites)), self._lines(self.original, sites))
         if sites := sorted({each.site for each in self.spare}):
             yield Gap(
-                "port-only", f"The original has nothing like what {listed(sites)} gives.", self._lines(self.port, sites)
+                "port-only",
+                f"The original has nothing like some of what is given out at {listed(sites)}.",
+                self._lines(self.port, sites),
             )
 
     def _inputs(self) -> Iterator[Gap]:
@@ -128,6 +133,11 @@ class Scope:
 
     def _lines(self, program: Program, sites: Iterable[Site]) -> tuple[Line, ...]:
         return tuple(line_of(program, site) for site in sites)
+
+
+def _may_be_chance(ours: Result, partner: Partner, known: Acquaintance) -> bool:
+    """Some variable of the port is likely to have any small whole number, so it must have followed a change."""
+    return partner.way is Way.HELD and ours.whole and len(set(ours.values)) == 1 and not known.of(ours)
 
 
 def too_long(program: Program) -> Gap:

@@ -55,7 +55,10 @@ class Search:
 
     def _attempt(self, changes: Changes) -> Trial | None:
         literals, twins = self.original.by_key, self.finder.twins
-        changes = {key: value for key, value in changes.items() if key in twins and value != literals[key].value}
+        changes = {key: value for key, value in changes.items() if key in literals and value != literals[key].value}
+        if len({literals[key].column for key in changes}) > 1 and not changes.keys() <= twins.keys():
+            return None  # a row's labels make sense only together
+        changes = {key: value for key, value in changes.items() if key in twins}
         if not changes or frozenset(changes.items()) in self.tried or self._crosses_a_bound(changes):
             return None
         self.tried.add(frozenset(changes.items()))

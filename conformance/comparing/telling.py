@@ -46,7 +46,12 @@ def first_of(bench: Bench, trial: Trial, place: Place) -> First:
             )
     iteration = (parting.ours.iteration or parting.theirs.iteration or None) if parting else None
     when = f"In iteration {iteration}, " if iteration else ""
-    if ours and theirs:
+    if ours and theirs and parting and not parting.twins:
+        says = (
+            f"{when}`{ours.variable}` is {ours.value}, the first value on the way to the result that the port lacks; "
+        )
+        says += f"`{theirs.variable}` is {theirs.value}, the first that the original lacks."
+    elif ours and theirs:
         says = f"{when}`{ours.variable}` is {ours.value} in the original, "
         says += f"and `{theirs.variable}` is {theirs.value} in the port."
     elif ours:
@@ -123,7 +128,9 @@ def curves_of(bench: Bench, trial: Trial, parting: Parting | None) -> list[Curve
     pairs = [(each.ours, each.theirs) for each in trial.match.differences if each.ours and each.theirs]
     agreed = [(ours, partner.results[0]) for ours, partner in trial.match.partners.items()]
     pairs += [(a, b) for a, b in sorted(agreed, key=lambda pair: pair[0].order[0]) if len(a) == len(b) and not pairs]
-    curves = list(_iteration(bench, trial, parting)) if parting and parting.their_value is not None else []
+    curves = (
+        list(_iteration(bench, trial, parting)) if parting and parting.their_value is not None and parting.twins else []
+    )
     for ours, theirs in pairs:
         if max(len(ours), len(theirs)) >= SHORTEST_CURVE and not (
             ours.table.width > 1 and len(ours) == ours.table.width

@@ -24,6 +24,7 @@ class Parting(NamedTuple):
     theirs: Step
     our_value: complex
     their_value: complex | None  # None if it has no such entry
+    twins: bool = True  # or each is only the first value that the other program lacks
 
 
 def entry_of(step: Step, value: complex) -> int:
@@ -73,6 +74,10 @@ class Values:
             found &= (values.real * values.imag == 0) | _among(_mixed(values), self._mixed)
         return np.asarray(found | (values == values.real.round()))
 
+    def first_lacking(self, step: Step) -> complex:
+        """Of the numbers that another trace's step writes."""
+        return complex(step.fresh[np.argmin(self.have(step.fresh))] if len(step.fresh) else step.values.flat[0])
+
     def equal_to(self, step: Step) -> list[Step]:
         """Its first few steps with the whole of that value."""
         if (stack := self._stacks.get(step.values.size)) is None:
@@ -82,9 +87,14 @@ class Values:
         rows = np.flatnonzero(apart <= CLOSE * abs(step.values).max() + TINY)
         return [self._by_size[step.values.size][row] for row in rows[:MAX_TWINS]]
 
-    def holding(self, value: complex) -> Step | None:
-        """Its first step that writes that number."""
-        return next((step for step in self.steps if np.isclose(step.fresh, value, CLOSE, 0).any()), None)
+    def holding(self, value: complex, like: Step) -> Step | None:
+        """Its step that writes that number."""
+        return _likest([step for step in self.steps if np.isclose(step.fresh, value, CLOSE, 0).any()], like)
+
+
+def _likest(steps: Sequence[Step], like: Step) -> Step | None:
+    """Of the same iteration and the same name, if there is one; otherwise the first."""
+    return min(steps, key=lambda step: (step.iteration != like.iteration, _name(step) != _name(like)), default=None)
 
 
 def _name(step: Step) -> str:
@@ -192,13 +202,13 @@ def by_a_mend(original: Values, port: Sequence[Step], mended: Sequence[Step]) ->
         wrong = earlier.popleft() if earlier else None
         if wrong and wrong.values.size == right.values.size:
             at = _differing(right.values, wrong.values)
-            whole = next(iter(original.equal_to(right)), None) if len(at) and right.values.size > 1 else None
+            whole = _likest(original.equal_to(right), right) if len(at) and right.values.size > 1 else None
             values = right.values.ravel()[at]
             for k in at[:1] if whole else at[is_telling(values) & original.have(values)][:1]:
-                if ours := whole or original.holding(right.values.flat[k]):
+                if ours := whole or original.holding(right.values.flat[k], right):
                     return Parting(ours, wrong, right.values.flat[k], wrong.values.flat[k])
         elif not added:
             new = right.values.ravel()[wrong.values.size :] if wrong else right.fresh
             for value in new[is_telling(new) & original.have(new)][:1]:
-                added = (ours := original.holding(value)) and Parting(ours, right, value, None)
+                added = (ours := original.holding(value, right)) and Parting(ours, right, value, None)
     return added

@@ -17,6 +17,7 @@ from conformance.comparing.literals import Literal, Role
 from conformance.comparing.program import Program
 
 MAX_RIVALS = 4  # of the port's equal numbers that are tried for one of the original's
+VARIED = 3  # different labels in a column that also repeats some, which no other column has by chance
 MAX_TRIED_ALONE = 8  # numbers of one column, which each cost a few runs
 
 Sequences = dict[str, list[Literal]]
@@ -100,15 +101,18 @@ class Layout:
                 twins = [each for each in twins if _same_name(column[0], each[0])] or twins
                 if twins:
                     alone = len(twins) == 1 and sum(_values(each) == _values(column) for each in columns) == 1
-                    vouched = twins[0][0].table in tables or any(is_telling(a.value) for a in column)
+                    telling = any(is_telling(a.value) for a in column) or len(column) > len(set(wanted)) >= VARIED
+                    vouched = telling or twins[0][0].table in tables
                     self._pair(column, twins[0], alone and (vouched or _same_name(column[0], twins[0][0])), shift)
                     break
 
     def _singles(self) -> None:
         """By name, then by being the only one of its value, then in order. Data go with data where there are any."""
         for a in (each for each in self._free()[0] if not each.table):
-            named = [b for b in self._free()[1] if _same_name(a, b) and a.role is b.role and not b.table]
-            if len(equal := [b for b in named if b.signed == a.signed]) == 1:
+            named = [b for b in self._free()[1] if _same_name(a, b) and a.role is b.role]
+            if len(equal := [b for b in named if b.signed == a.signed]) == 1 and (
+                len(named) == 1 or not equal[0].table
+            ):
                 self._pair([a], equal, a.role is Role.DATUM)
         ours, theirs = (_grouped(each, "value") for each in self._free())
         for value, group in ours.items():

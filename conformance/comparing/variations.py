@@ -4,6 +4,7 @@ They depend on the original alone, and are the same on every machine, so that a 
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
 from random import Random
 
 import numpy as np
@@ -158,10 +159,8 @@ def limits(items: Sequence[Input], others: Sequence[Literal]) -> Iterator[Change
 
 
 def parallels(items: Sequence[Input]) -> Iterator[Changes]:
-    """A row of a table gets the labels of the row above it, as a second line between two buses has."""
-    tables = {item.literals[0].table for item in items if item.literals[0].role is Role.DATUM}
-    for table in sorted(tables - {""}):
-        labels = [item.literals for item in items if item.literals[0].table == table and item.nature is Nature.WHOLE]
-        rows = min(map(len, labels), default=0)
-        for row in range(rows - 1, 0, -1)[:MAX_TIES] if len(labels) > 1 else ():
-            yield {each[row].key: each[row - 1].value for each in labels if each[row].value != each[row - 1].value}
+    """A row gets the two labels of the row above it, as a second line between two buses has."""
+    labels = [item.literals for item in items if item.nature is Nature.WHOLE and len(item.literals) > 1]
+    for ends in pairwise(labels):
+        for row in range(len(ends[0]) - 1, 0, -1)[:MAX_TIES] if len(ends[0]) == len(ends[1]) else ():
+            yield {each[row].key: each[row - 1].value for each in ends}

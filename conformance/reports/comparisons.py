@@ -18,6 +18,7 @@ from zbuslab.render.drawing import svg
 
 MAX_CODE = 48  # characters of a statement in a table
 _TONES = {Verdict.SAME: "good", Verdict.DIFFERS: "bad", Verdict.UNCHECKED: "bad", NOT_PORTED: "quiet"}
+_PROGRESS = {Verdict.DIFFERS: "different", Verdict.UNCHECKED: "unchecked", NOT_PORTED: NOT_PORTED}
 _OUTCOMES = {Verdict.SAME: "", Verdict.DIFFERS: "failure", Verdict.UNCHECKED: "error"}
 
 
@@ -125,7 +126,7 @@ def _remark(report: CompareReport | None) -> str:
 
 def course(experiments: Sequence[Experiment], full: bool) -> Document:
     counts = Counter(each.status for each in experiments)
-    rest = [f"{counts[status]} {status}" for status in _TONES if counts[status] and status != Verdict.SAME]
+    rest = [f"{counts[status]} {said}" for status, said in _PROGRESS.items() if counts[status]]
     progress = f"{counts[Verdict.SAME]} of {counted(len(experiments), 'script')} ported and the same"
     progress += f"; {listed(rest)}." if rest else "."
     rows = [

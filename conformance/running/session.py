@@ -82,6 +82,11 @@ class Session(ABC):
             self._stop()
             self._release()
 
+    def interrupt(self) -> None:
+        """From another thread: end the script that is running, whose run then fails."""
+        if self._channel:
+            processes.kill(self._guests())
+
     def _release(self) -> None:
         if self._control >= 0:
             os.close(self._control)

@@ -99,8 +99,8 @@ def test_no_damage_makes_a_reader_fail(path):
 
 
 def test_each_stage_imports_only_from_those_above_it():
-    stages = ["source", "running", "tasks", "interfaces", "verdicts", "slips", "reports", "checking", "grading"]
-    stages += ["doctor", "cli"]
+    stages = ["source", "running", "comparing", "tasks", "interfaces", "verdicts", "slips", "reports"]
+    stages += ["checking", "grading", "doctor", "cli"]
     for path in (ROOT / "conformance").rglob("*.py"):
         stage = path.relative_to(ROOT / "conformance").parts[0].removesuffix(".py")
         modules = [node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]

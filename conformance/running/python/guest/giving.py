@@ -118,6 +118,7 @@ class Marks(io.TextIOBase):
         return len(text)
 
     def ask(self, prompt: object = "") -> str:
+        line.say(f"\x1efrom {self._place('asked')}\n")
         return line.answer("s")
 
     def print(self, *values: Any, sep: str | None = " ", end: str | None = "\n", file: Any = None, **_: Any) -> None:
