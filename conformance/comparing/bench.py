@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformance.comparing.differences import Acquaintance, Match, Matcher
+from conformance.comparing.acquaintance import Acquaintance
+from conformance.comparing.differences import Match, Matcher
 from conformance.comparing.literals import Changes, Literal
 from conformance.comparing.outline import Site
 from conformance.comparing.pairing import Way
@@ -81,7 +82,7 @@ class Bench:
         trial = self.attempt({}, {})
         assert trial.match
         self.holds = any(partner.way is Way.HELD for partner in trial.match.partners.values())
-        self.known.learn(trial.match)
+        self.known.learn(trial.match.partners)
         return trial
 
     def attempt(self, changes: Changes, twins: Twins) -> Trial:
@@ -101,7 +102,7 @@ class Bench:
             return trial
         if changes and match.differences and self._leaves_the_real(ours):
             return trial._replace(why="the original turns complex, and the port does not follow")
-        if (match.differences or (match.missing and not changes)) and not runs[1].failure:
+        if (match.differences or ((match.missing or match.doubts) and not changes)) and not runs[1].failure:
             match = self._match(trial, runs, self._slack(trial))
         return trial._replace(match=match)
 

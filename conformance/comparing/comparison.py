@@ -147,6 +147,8 @@ def examine(bench: Bench) -> CompareReport:
     own = bench.own()
     if own.differs:
         return _differing(bench, own, [], 0)
+    if (report := _settled_by_a_mend(bench, own)) is not None:
+        return report
     searched = Search(bench).run()
     original.compared_on = [trial.our_changes for trial in [*searched.agreed, *searched.differing]]
     inputs = 1 + len(searched.agreed)
@@ -160,6 +162,18 @@ def examine(bench: Bench) -> CompareReport:
     return CompareReport(
         original.name, port.name, verdict, reason, None, inputs, shown.compared(), [*shown.gaps()], curves
     )
+
+
+def _settled_by_a_mend(bench: Bench, own: Trial) -> CompareReport | None:
+    """A doubt is a difference after all, if one small edit turns what the port gives into what the original does."""
+    assert own.match
+    if not own.match.doubts:
+        return None
+    missing = [each for each in own.match.missing if each.key not in {d.ours.key for d in own.match.doubts if d.ours}]
+    report = _differing(
+        bench, own._replace(match=replace(own.match, differences=own.match.doubts, missing=missing)), [], 0
+    )
+    return report if report.first and report.first.mend else None
 
 
 def _differing(bench: Bench, trial: Trial, others: Sequence[Trial], inputs: int) -> CompareReport:

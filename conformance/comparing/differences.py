@@ -1,33 +1,36 @@
 """Which unpaired results are differences.
 
 A result with no partner is no difference: the port may just not show it. It is one when the port gives out something
-else in its place, and that needs evidence.
+else in its place.
 """
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
+from conformance.comparing import counterparts
+from conformance.comparing.acquaintance import Acquaintance
+from conformance.comparing.counterparts import Evidence, Strength
 from conformance.comparing.literals import Changes
 from conformance.comparing.outline import Site
 from conformance.comparing.pairing import Pairing, Partner, Way
 from conformance.comparing.pools import Pool, agreeing, equal, joined, other_forms
 from conformance.comparing.program import Run
-from conformance.comparing.results import Key, Result
+from conformance.comparing.results import Result
 from conformance.comparing.side import Side
 from conformance.source.marking import How
 
-LIKELY = 2  # kinds of evidence that make one result the other's counterpart; having the same length is one
-SHARED = 0.5  # of the shorter's numbers, or of the fewer words, that counts as having them in common
+MANY = 3  # doubts, from which they bear each other out if they outnumber the results that agree
 
 
 class Kind(Enum):
     VALUE = "another value"
     LENGTH = "more values, or fewer"
+    ABSENCE = "none of the forms or places that it had on other inputs"
     SILENCE = "nothing where the original gives a result"
     WORDS = "other words"
     CRASH = "a crash"
@@ -43,31 +46,16 @@ class Difference(NamedTuple):
     words: str = ""  # the phrase, or the error
 
 
+Found = dict[Result, Difference]
+
+
 @dataclass
 class Match:
     partners: dict[Result, Partner] = field(default_factory=dict)
     differences: list[Difference] = field(default_factory=list)
+    doubts: list[Difference] = field(default_factory=list)  # what may be differences, and are not shown to be
     missing: list[Result] = field(default_factory=list)  # the original's results with no partner and no counterpart
     spare: list[Result] = field(default_factory=list)  # the port's, that say something and that the original lacks
-
-
-class Acquaintance:
-    """What earlier runs showed of which results belong together."""
-
-    def __init__(self) -> None:
-        self._seen: dict[Key, dict[Key, set[bytes]]] = defaultdict(lambda: defaultdict(set))
-        self._sure: dict[Key, set[Key]] = defaultdict(set)
-
-    def learn(self, match: Match) -> None:
-        """One whole number, or a variable that is not given out, may agree by chance: it must do so on two values."""
-        for ours, (results, way) in match.partners.items():
-            for theirs in results if way in (Way.EQUAL, Way.RENUMBERED, Way.HELD) and ours.values.any() else ():
-                (seen := self._seen[ours.key][theirs.key]).add(ours.values.tobytes())
-                if len(seen) > 1 or not (way is Way.HELD or ours.whole or theirs.table.how is How.HELD):
-                    self._sure[ours.key].add(theirs.key)
-
-    def of(self, ours: Result) -> set[Key]:
-        return self._sure[ours.key]
 
 
 class Matcher:
@@ -82,22 +70,44 @@ class Matcher:
             return Match(differences=[Difference(Kind.CRASH, None, site, words=theirs.failure.message)])
         self.pairing = pairing = Pairing(ours.results, theirs.results, self.original.order)
         self.our_variables, self.their_variables = Pool([*ours.held, *ours.results]), theirs.held
+        self.their_pool, self.curves = Pool(theirs.held), pairing.pool
+        self.output = Pool([each for each in theirs.results if each.table.how is not How.PLOTTED])
         left = [each for each in map(pairing.pool.left_of, theirs.results) if len(each)]
         spare = [each for each in left if not (each.counts or self.port.program.outline.unrepeatable(each.site))]
         if self.original.program.given.results:  # then it is variables that are compared
             pairing.excuse(pairing.unpaired, theirs.held)
         unpaired = [each for each in pairing.unpaired if not self._is_excused(each, spare)]
-        found = self._in_their_place(unpaired, spare)
-        pairing.excuse([each for each in pairing.unpaired if each not in found], theirs.held)
-        for result in (each for each in pairing.unpaired if each in unpaired and each not in found):
-            if difference := self._dropped(result) or self._in_a_variable(result) or self._silence(result, theirs):
-                found[result] = difference
-        differences = [found[each] for each in pairing.ours if each in found]
-        differences += self._overruns()
+        proved, doubts = self._in_their_place(unpaired, spare)
+        for result in [each for each in pairing.unpaired if each not in proved and self._is_all_there(each)]:
+            pairing.accept_scattered(result)
+        pairing.excuse([each for each in pairing.unpaired if each not in proved], theirs.held)
+        for result in (each for each in pairing.unpaired if each in unpaired and each not in proved):
+            found = self._dropped(result) or self._in_a_variable(result) or self._absence(result, spare)
+            if difference := found or self._silence(result, theirs):
+                proved[result] = difference
+        held = {each for each, partner in pairing.partners.items() if partner.way is Way.HELD}
+        doubts = {each: doubt for each, doubt in doubts.items() if each in held or each not in pairing.partners}
+        if self._bear_each_other_out(doubts):
+            proved, doubts = doubts | proved, {}
+        differences = [*(proved[each] for each in pairing.ours if each in proved), *self._overruns()]
         differences += () if self.original.program.given.results else self._words(ours, theirs)
-        news = [each for each in spare if not self.port.is_trivial(each, self.their_changes)]
-        news = [each for each in news if not self.our_variables.has(each).all()]
-        return Match(pairing.partners, differences, [each for each in pairing.unpaired if each not in found], news)
+        news = [each for each in map(pairing.pool.left_of, theirs.results) if len(each) and self._is_news(each)]
+        missing = [each for each in pairing.unpaired if each not in proved]
+        doubted = [doubts[each] for each in pairing.ours if each in doubts]
+        return Match(pairing.partners, differences, doubted, missing, news)
+
+    def _is_news(self, theirs: Result) -> bool:
+        dull = self.port.is_trivial(theirs, self.their_changes) or self.port.program.outline.unrepeatable(theirs.site)
+        return not (dull or self.our_variables.has(theirs).all())
+
+    def _is_all_there(self, ours: Result) -> bool:
+        return counterparts.is_all_there(ours, self.curves if ours.table.how is How.PLOTTED else self.output)
+
+    def _bear_each_other_out(self, doubts: Collection[Result]) -> bool:
+        """A port that only shows other things has most of the original's results too."""
+        direct = (each for each, partner in self.pairing.partners.items() if partner.way is not Way.HELD)
+        agreed = sum(not (each.whole or self.original.is_trivial(each, self.our_changes)) for each in direct)
+        return not agreed or len(doubts) >= max(MANY, agreed)
 
     def _is_excused(self, ours: Result, spare: Sequence[Result]) -> bool:
         """The numbers of rows need no partner. A solver that picks its own steps gives as many values as it likes."""
@@ -108,67 +118,60 @@ class Matcher:
             own_steps and len(ours) not in map(len, spare)
         )
 
-    def _in_their_place(self, unpaired: Sequence[Result], spare: list[Result]) -> dict[Result, Difference]:
-        """The best evidence is served first. What is left is matched number by number, if there are as many of each."""
-        weighed = [(self._evidence(a, b), a, b) for a in unpaired for b in spare]
-        found: dict[Result, Difference] = {}
-        for weight, ours, theirs in sorted(weighed, key=lambda each: -each[0]):
-            if weight >= LIKELY and ours not in found and theirs in spare and not equal(ours, theirs):
-                found[ours] = _between(ours, theirs)
-                spare.remove(theirs)
-        ours_left = [each for each in unpaired if not self.original.is_trivial(each, self.our_changes)]
-        theirs_left = [each for each in spare if not each.fixed]
-        if not found and ours_left and sum(map(len, ours_left)) == sum(map(len, theirs_left)) > 1:
-            a, b = joined(ours_left), joined(theirs_left)
-            if not (Pool(theirs_left).has(a).all() or self._show_other_things(a, b)):
-                at = int(np.argmin(agreeing(a, b)))
-                ours = next(each for each in ours_left if a.order[at] in each.order)
-                theirs = next(each for each in theirs_left if b.order[at] in each.order)
-                found[ours] = _between(ours.part(ours.order == a.order[at]), theirs.part(theirs.order == b.order[at]))
+    def _in_their_place(self, unpaired: Sequence[Result], spare: list[Result]) -> tuple[Found, Found]:
+        """What is proved, and what is in doubt. The best evidence is served first."""
+        weighed = []
+        for ours, theirs in product(unpaired, spare):
+            if counterparts.can_stand_for(ours, theirs) and not equal(ours, theirs):
+                evidence = self._evidence(ours, theirs)
+                weighed.append((evidence.strength(self.original.order(ours)), evidence.weight, ours, theirs))
+        found: dict[Strength, Found] = {Strength.PROOF: {}, Strength.DOUBT: {}}
+        taken: set[Result] = set()
+        for strength, _, ours, theirs in sorted(weighed, key=lambda each: each[:2], reverse=True):
+            if strength and not taken & {ours, theirs}:
+                found[strength][ours] = _between(ours, theirs)
+                taken |= {ours, theirs}
+        ours_left = [
+            each for each in unpaired if each not in taken and not self.original.is_trivial(each, self.our_changes)
+        ]
+        theirs_left = [each for each in spare if each not in taken and self._is_news(each)]
+        found[Strength.DOUBT] |= self._number_by_number(
+            [each for each in ours_left if not self._is_all_there(each)], theirs_left
+        )
+        return found[Strength.PROOF], found[Strength.DOUBT]
+
+    def _number_by_number(self, ours: Sequence[Result], theirs: Sequence[Result]) -> Found:
+        """What is left may be laid out otherwise: each result's first absent number, against the port's in its turn."""
+        if not (ours and theirs) or self.their_pool.has(joined(ours)).all():
+            return {}
+        a, b, found = joined(ours), joined(theirs), {}
+        absent, strange = a.order[~self.output.has(a)], b.order[~self.our_variables.has(b)]
+        for place, other in zip(absent, strange, strict=True) if len(absent) == len(strange) else ():
+            result = next(each for each in ours if place in each.order)
+            if result not in found:
+                counterpart = next(each for each in theirs if other in each.order)
+                sides = result.part(result.order == place), counterpart.part(counterpart.order == other)
+                found[result] = _between(*sides)
         return found
 
-    def _evidence(self, ours: Result, theirs: Result) -> float:
-        """How many kinds there are that one stands for the other."""
-        if theirs.key in self.known.of(ours):
-            return np.inf
-        if theirs.fixed or (theirs.table.how is How.PLOTTED) != (ours.table.how is How.PLOTTED):
-            return 0
-        trivial = self.original.is_trivial(ours, self.our_changes) or self.port.is_trivial(theirs, self.their_changes)
-        alike = len(ours) == len(theirs)
-        placed = not trivial and ours.whole == theirs.whole and self._is_between_the_same(ours, theirs)
-        if placed and alike and self._show_other_things(ours, theirs):
-            placed = False
-        if trivial and not alike:
-            return LIKELY * _have_numbers_in_common(ours, theirs)
-        return sum(
-            (
-                alike,
-                placed and (alike or min(len(ours), len(theirs)) > 1 or self._have_words_in_common(ours, theirs)),
-                self._have_words_in_common(ours, theirs),
-                self._are_beside_partners(ours, theirs),
-                LIKELY * _have_numbers_in_common(ours, theirs),
-            )
+    def _evidence(self, ours: Result, theirs: Result) -> Evidence:
+        outlines = self.original.program.outline, self.port.program.outline
+        rearranged = counterparts.is_rearranged(ours, theirs)
+        return Evidence(
+            history=theirs.key in self.known.of(ours),
+            length=len(ours) == len(theirs),
+            shape=ours.table.width == theirs.table.width > 0,
+            place=counterparts.share_a_place(ours, theirs, self.pairing),
+            words=counterparts.share_words(outlines[0].names(ours.site), outlines[1].names(theirs.site)),
+            table=counterparts.share_a_table(ours, theirs, self.pairing),
+            entries=counterparts.share_entries(ours, theirs),
+            shuffled=len(ours) == len(theirs) > 1 and counterparts.are_shuffled(ours, theirs, self.pairing),
+            numbers=rearranged or self._is_all_there(ours),
+            trivial=self.original.is_trivial(ours, self.our_changes)
+            or self.port.is_trivial(theirs, self.their_changes),
+            zero=not ours.values.any(),
+            worked_out=bool(self.our_variables.has(theirs).all() and self.their_pool.has(ours).all()),
         )
-
-    def _show_other_things(self, ours: Result, theirs: Result) -> bool:
-        """Whether each program also works out what the other gives, and only does not show it."""
-        return bool(self.our_variables.has(theirs).all() and Pool(self.their_variables).has(ours).all())
-
-    def _is_between_the_same(self, ours: Result, theirs: Result) -> bool:
-        """Whether it comes after the partner of the original's last paired result, and before that of the next."""
-        anchors = [(a.order[0], b.results[0].order[0]) for a, b in self.pairing.partners.items() if not a.whole]
-        before = max((each for each in anchors if each[0] < ours.order[0]), default=(0, -1))[1]
-        after = min((each for each in anchors if each[0] > ours.order[0]), default=(0, np.inf))[1]
-        return bool(before < theirs.order[0] < after)
-
-    def _have_words_in_common(self, ours: Result, theirs: Result) -> bool:
-        a, b = self.original.program.outline.names(ours.site), self.port.program.outline.names(theirs.site)
-        return bool(a and b) and len(a & b) >= SHARED * min(len(a), len(b))
-
-    def _are_beside_partners(self, ours: Result, theirs: Result) -> bool:
-        """Whether other columns of their two tables are partners."""
-        beside = (self.pairing.partners.get(each) for each in self.pairing.tables[ours.table])
-        return any(other.table == theirs.table for partner in beside if partner for other in partner.results)
 
     def _dropped(self, ours: Result) -> Difference | None:
         """The port gives the real parts, and has the imaginary ones nowhere. Their sizes would have done."""
@@ -190,6 +193,13 @@ class Matcher:
             named = ours.table.name.lower() == theirs.table.name.lower() and ours.key[1:] == theirs.key[1:]
             if theirs.key in self.known.of(ours) or (by_name and named):
                 return _between(ours, theirs)
+        return None
+
+    def _absence(self, ours: Result, spare: Sequence[Result]) -> Difference | None:
+        """The table that had its numbers on other inputs has strange ones instead."""
+        for theirs in spare:
+            if theirs.table in self.known.tables_of(ours) and self._is_news(theirs):
+                return Difference(Kind.ABSENCE, ours.site, theirs.site, ours, at=int(np.argmin(self.output.has(ours))))
         return None
 
     def _silence(self, ours: Result, theirs: Run) -> Difference | None:
@@ -220,16 +230,6 @@ class Matcher:
             shown = swapped or (a[phrase].printed and b[phrase].printed)
             if excess[phrase] and shown and not self.original.program.outline.unrepeatable(a[phrase].site):
                 yield Difference(Kind.WORDS, a[phrase].site, b[phrase].site, at=excess[phrase], words=phrase)
-
-
-def _have_numbers_in_common(ours: Result, theirs: Result) -> bool:
-    """Only numbers with some digits to them count."""
-    shorter, longer = sorted((ours, theirs), key=len)
-    telling = shorter.values % 1 != 0 if not (ours.whole and theirs.whole) else np.full(len(shorter), len(shorter) > 2)
-    shared = (Pool([longer]).has(shorter) & telling).sum()
-    if ours.whole and theirs.whole:
-        return bool(len(ours) == len(theirs) and shared == len(ours))
-    return bool(shared > 1 and shared >= SHARED * len(shorter) and len(shorter) >= SHARED * len(longer))
 
 
 def _between(ours: Result, theirs: Result) -> Difference:

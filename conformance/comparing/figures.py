@@ -27,7 +27,7 @@ class Figure(NamedTuple):
     rounding: float
     follows: bool  # nothing but blanks and commas stand between it and the one before
     imaginary: bool
-    whole: bool  # it is written without a point, and no format rounds it
+    whole: bool  # it is written without a point
 
 
 class Rounding(NamedTuple):
@@ -71,7 +71,7 @@ def figures_in(line: str, rounding: Rounding) -> list[Figure]:
             value = float(f"{match['whole'] or 0}.{decimals}0e{power or 0}")
             error = rounding.of_figure(value, len(decimals), int(power) if power else None) if value < np.inf else 0.0
         imaginary = bool(match["before"] or match["after"])
-        whole = not (match["decimals"] or match["power"]) and error < 0.5
+        whole = not (match["decimals"] or match["power"])
         found.append(Figure(_sign(match, line, imaginary) * value, error, follows and not imaginary, imaginary, whole))
         end = match.end()
     return found

@@ -1,7 +1,7 @@
 """The original's inputs, and what may be done to each without making nonsense of the problem."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from enum import Enum
 from itertools import pairwise
@@ -49,6 +49,8 @@ def inputs_of(program: Program) -> list[Input]:
             columns[literal.column or literal.key].append(literal)
     sizes = {len(column) for column in columns.values()}
     data = [tuple(column) for column in columns.values() if not _is_layout(column, sizes)]
+    widths = Counter(column[0].table for column in columns.values())
+    matrices = {column[0].table for column in data if len(column) == widths[column[0].table] > 1}  # square ones
     fractions = [column for column in data if not _is_whole(column)]
     all_smooth = _is_smooth(program, fractions, (1, -1))
     found = []
@@ -57,7 +59,9 @@ def inputs_of(program: Program) -> list[Input]:
             smooth = all_smooth or len(column) > 1 or _is_smooth(program, [column], (1, -1))
             nature = Nature.AMOUNT if smooth else Nature.GRAIN
         else:
-            amount = not _looks_like_a_count(column) and _is_smooth(program, [column], (-1,))
+            amount = (column[0].table in matrices or not _looks_like_a_count(column)) and _is_smooth(
+                program, [column], (-1,)
+            )
             nature = Nature.AMOUNT if amount else Nature.WHOLE
         labels = nature is Nature.WHOLE and len(column) > 1 and all(each.sign > 0 for each in column)
         signed = not labels and _is_signed(program, column)

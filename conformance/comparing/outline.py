@@ -74,7 +74,7 @@ class Outline:
 
     def numbers(self, site: Site) -> frozenset[float]:
         """Those that it prints whatever the data."""
-        return frozenset(map(float, re.findall(r"[0-9]+(?:\.[0-9]+)?", self._wording(site))))
+        return frozenset(map(float, re.findall(r"[0-9]+(?:\.[0-9]+)?(?:e-?[0-9]+)?", self._wording(site))))
 
     def names(self, site: Site) -> frozenset[str]:
         """Its words and its variables, which may say what it gives out."""
@@ -129,6 +129,23 @@ class Outline:
         """How often each phrase that a test chooses was printed."""
         plain = _plain(text) if self.phrases else ""
         return dict(+Counter({phrase: _occurrences(phrase, plain) for phrase in self.phrases}))
+
+    def is_in_an_iteration(self, site: Site) -> bool:
+        """Whether it stands in a loop that goes on until something is so, which another method would not have."""
+        loops = (each for node in self.statements(site) for each in node.ancestors() if each.kind == "loop")
+        return any(loop.op != "for" or any(node.op == "break" for node in loop.walk()) for loop in loops)
+
+    def is_chosen(self, site: Site) -> bool:
+        """Whether a test decides if it runs, and once."""
+        kinds = {each.kind for node in self.statements(site) for each in node.ancestors()}
+        return "arm" in kinds and "loop" not in kinds
+
+    def silent(self, ran: set[Site]) -> list[Site]:
+        """The statements that would have printed a variable, and did not run."""
+        spans = [(site.file, range(site.line, last + 1)) for site, last in self.never_run(ran)]
+        printing = (node for node in self.script.find("do") if mentions(node) & _PRINTING)
+        sites = (Site.of(node) for node in printing if any(map(self.slices.writing, mentions(node))))
+        return [site for site in sites if any(site.file == file and site.line in lines for file, lines in spans)]
 
     def never_run(self, ran: set[Site]) -> list[tuple[Site, int]]:
         """The first and last line of each block that no run entered."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from enum import Enum
 from functools import partial
-from operator import ge, ne
+from operator import eq, ge, ne
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ class Way(Enum):
     EQUAL = "equal"
     RENUMBERED = "numbered from another start"
     REORDERED = "in another order"
+    SPARSE = "without its zeros"
     LAST = "at its last showing only"
     POLAR = "in polar or rectangular form"
     REPEATED = "given out once for both"
@@ -56,7 +57,7 @@ class Pairing:
         return [result for result in self.ours if result not in self.partners]
 
     def _take(self, results: Sequence[Result], places: np.ndarray | None, way: Way) -> None:
-        if results and places is not None:
+        if results and places is not None and len(places):
             self.partners |= dict.fromkeys(results, Partner(self.pool.take(places), way))
 
     def _columns(self) -> None:
@@ -82,6 +83,9 @@ class Pairing:
             if places is None:  # a table with as many rows would have had it as a column
                 places = self.pool.find(ours, _may_hold(ours, partial(ne, len(ours))))
             self._take([ours], places, Way.EQUAL)
+            if places is None and 0 < np.count_nonzero(ours.values) < len(ours):
+                nonzero = ours.part(ours.values != 0)
+                self._take([ours], self.pool.find(nonzero, _may_hold(ours, partial(eq, len(nonzero)))), Way.SPARSE)
 
     def _reordered(self) -> None:
         for table, columns in self.tables.items():
@@ -92,13 +96,16 @@ class Pairing:
             if self.order(wanted[0]) is Order.ARBITRARY or (labelled and self.order(wanted[0]) is Order.PLAIN):
                 self._anywhere(wanted)
         for ours in self.unpaired:
-            for theirs in self.pool.results if len(ours) > 1 and self.order(ours) is Order.PLAIN else ():
+            for theirs in self.pool.results if len(ours) > 1 else ():
                 if len(theirs) == len(ours) and self.pool.is_untouched(theirs) and self._is_ranked(ours, theirs):
                     self._take([ours], self.pool.places[theirs], Way.REORDERED)
                     break
 
     def _is_ranked(self, ours: Result, theirs: Result) -> bool:
         """Whether the port lists these values in an order of its own, and says whose each is."""
+        steps = np.diff(theirs.values)
+        if self.order(ours) is Order.SORTED and not (theirs.named and (steps > 0).any() and (steps < 0).any()):
+            return False  # the port has set out to sort them too
         if theirs.named:
             return equal(ours.part(np.argsort(ours.values)), theirs.part(np.argsort(theirs.values)))
         labels = [each for each in self.pool.results if each.table == theirs.table and each is not theirs]
@@ -130,15 +137,17 @@ class Pairing:
         return bool(self.pool.has(ours)[:-1].all())
 
     def _polar(self) -> None:
-        """At a small angle a size may have been paired with the real part already, so that one can be used again."""
+        """Near an axis, a size may have been paired with one of the parts already, so that one can be used again."""
         for first, second in couples(self.ours):
-            if second.imaginary and second not in self.partners:
-                self._in_another_form(first, second, again=first in self.partners)
-            elif all(each not in self.partners or not each.values.any() for each in (first, second)):
+            if second.imaginary and (paired := [each in self.partners for each in (first, second)]) != [True, True]:
+                self._in_another_form(first, second, again=any(paired))
+            elif not second.imaginary and all(
+                each not in self.partners or not each.values.any() for each in (first, second)
+            ):
                 self._in_another_form(first, second, again=False)
         for first, second in couples(self.pool.results) if self.unpaired else ():
             free = [self.pool.is_untouched(each) or not each.values.any() for each in (first, second)]
-            if free[1] and (free[0] or second.imaginary):
+            if all(free) or (second.imaginary and any(free)):
                 self._from_another_form(first, second)
 
     def _in_another_form(self, first: Result, second: Result, again: bool) -> None:
@@ -148,6 +157,11 @@ class Pairing:
             places = self.pool.find(one, _may_hold(first), again), self.pool.find(other, _may_hold(first))
             if places[0] is not None and places[1] is not None and one.values.any():
                 self._take([first, second], np.concatenate([places[0], places[1]]), Way.POLAR)
+                return
+        for one, other in forms if second.imaginary and len(first) > 1 else ():  # a matrix, taken row by row
+            if self.pool.has(one).all() and self.pool.has(other).all():
+                self._take([first, second], self._places_of(one), Way.POLAR)
+                self.pool.take(self._places_of(other))
                 return
         if forms and second.imaginary and first not in self.partners:
             self._take([first], self.pool.find(forms[0][0], _may_hold(first)), Way.POLAR)
@@ -169,6 +183,16 @@ class Pairing:
                 if ours.whole and np.isin(ours.values, labels.values).all():
                     moved = replace(ours, values=ours.values + shift)
                     self._take([ours], self.pool.find(moved, lambda theirs: theirs.whole), Way.RENUMBERED)
+
+    def accept_scattered(self, ours: Result) -> None:
+        """All its numbers are there, in an order that nothing speaks against."""
+        self._take([ours], self._places_of(ours), Way.REORDERED)
+
+    def _places_of(self, wanted: Result) -> np.ndarray:
+        """Of each of its first numbers that is there, taken or not."""
+        numbers = (wanted.part(slice(k, k + 1)) for k in range(min(len(wanted), MAX_REORDERED)))
+        found = (self.pool.find(each, _may_hold(wanted), again=True) for each in numbers)
+        return np.array([each[0] for each in found if each is not None], int)
 
     def excuse(self, results: Sequence[Result], held: Sequence[Result]) -> None:
         """The last resorts: what the port gives out once for two of the original's results, or only holds."""

@@ -140,6 +140,8 @@ class Placer:
 
     def _mend(self, suspects: Sequence[Step]) -> Candidate | None:
         """One that ends every difference, or else one of a known trap that ends the first."""
+        if _agrees(self.trial, self.bench.with_mend(self.trial, [])):
+            return None  # then any edit would seem to work
         seen, partial, until = set(), None, self.bench.seconds + BUDGET
         for candidate in islice(self._candidates(suspects), MAX_MENDS):
             if self.bench.seconds > until:
@@ -186,7 +188,7 @@ class Placer:
 
     def _of_typos(self, statements: Sequence[Node]) -> Iterator[Candidate]:
         python = self.port.script.language == "python"
-        for find in (typos.in_signs, typos.in_terms):
+        for find in (typos.in_signs, typos.in_terms, typos.in_names):
             nodes = (node for statement in statements for node in (statement, *statement.expressions()))
             yield from (Candidate(mend) for node in nodes for mend in find(node, python))
 

@@ -26,6 +26,7 @@ SPARE_TURNS = 20_000  # beyond that, since a short run may rightly grow far more
 SPARE_SECONDS = 0.5
 # Blocks entered, or lines run, beyond which a run is too long to follow. Either takes about a second.
 MAX_TURNS = {"matlab": 150_000, "python": 600_000}
+_STRICT = "warning('error', 'Octave:singular-matrix'); warning('error', 'Octave:nearly-singular-matrix'); "
 OWN: tuple[frozenset[tuple[str, float]], bool] = frozenset(), False  # the key of the run with nothing changed
 
 
@@ -121,6 +122,15 @@ class Program:
         if key not in self.runs:
             self.runs[key] = self.mended(changes, (), holds)
         return self.runs[key]
+
+    def meets_a_singular_matrix(self, changes: Changes) -> bool:
+        """Octave only warns of one, and goes on with numbers that mean nothing."""
+        body = (self.outline.function or self.script.main.root).body
+        first = next((node for node in body if node.kind not in ("function", "block")), None)
+        if self.script.language != "matlab" or first is None:
+            return False
+        strict = [first.before(_STRICT)]
+        return bool(self.mended(changes, strict).failure) and not self.mended({}, strict).failure
 
     def repeatable(self, run: Run) -> list[Result]:
         return [each for each in run.results if not self.outline.unrepeatable(each.site)]

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
+from conformance.comparing.acquaintance import Acquaintance
 from conformance.comparing.bench import Bench, Trial
-from conformance.comparing.differences import Acquaintance
 from conformance.comparing.literals import Literal, Role
 from conformance.comparing.outline import Site
 from conformance.comparing.pairing import Partner, Way
@@ -12,11 +12,15 @@ from conformance.comparing.program import Program
 from conformance.comparing.report import Compared, Gap, Line
 from conformance.comparing.results import SAMPLED, Result
 from conformance.comparing.search import Searched
-from conformance.comparing.telling import line_of
+from conformance.comparing.telling import line_of, result_of
 from conformance.comparing.twins import one_sided
 from zbuslab.errors import counted, listed
 
 MOST_NAMED = 6  # numbers in one sentence
+_REMEDY = (
+    "Nothing shows that the one stands for the other, or that it does not. Have the port give out both, or name the "
+    "variables to compare with --results."
+)
 _NOISE = "rounding errors"
 
 
@@ -40,7 +44,7 @@ class Scope:
             (pair for key, pair in partners.items() if key not in missing), key=lambda pair: pair[0].site
         )
         self.missing = [each for each in missing.values() if not each.counts]
-        self.own_missing = own.match.missing
+        self.own_missing, self.doubts = own.match.missing, own.match.doubts
 
     def _says_something(self, result: Result) -> bool:
         return not (self.side.is_trivial(result, {}) or self._cause(result))
@@ -55,13 +59,19 @@ class Scope:
             if causes:
                 return f"Its results come from {listed(causes)}. Give both programs the same numbers, from a file."
             return "None of the original's results has a partner in the port. Have the port print or return them."
+        if self.doubts:
+            return f"{result_of(self.doubts[0])} {_REMEDY}"
+        outline = self.original.outline
         lacking = [each for each in self.own_missing if self._says_something(each) and not self.side.solver(each)]
-        if lacking and self.spare:
+        final = [each.site for each in lacking if not outline.is_in_an_iteration(each.site) and not _is_a_history(each)]
+        if final and self.spare:
             return (
-                f"What {lacking[0].site} gives is not in the port, and what {self.spare[0].site} gives is not in the "
-                "original. Nothing shows whether one stands for the other. Have the port give out both, or name the "
-                "variables to compare with --results."
+                f"What {final[0]} gives is not in the port, and what {self.spare[0].site} gives is not in the original. "
+                + _REMEDY
             )
+        tested = [site for site in final if outline.is_chosen(site)]
+        if tested and self.port.followed and (unrun := self.port.outline.silent(set(self.port.own.ran))):
+            return f"{tested[0]} gives a result that the port lacks, and {unrun[0]} does not run. Look at its test."
         return ""
 
     def compared(self) -> list[Compared]:
@@ -133,6 +143,11 @@ class Scope:
 
     def _lines(self, program: Program, sites: Iterable[Site]) -> tuple[Line, ...]:
         return tuple(line_of(program, site) for site in sites)
+
+
+def _is_a_history(result: Result) -> bool:
+    """Whether it is an array that was shown again and again."""
+    return bool(result.table.width) and len(result) > result.last
 
 
 def _may_be_chance(ours: Result, partner: Partner, known: Acquaintance) -> bool:

@@ -68,7 +68,7 @@ class Search:
                 match=None, why=f"the port's {solver} finds another solution, and there may be none or several"
             )
         if trial.match and trial.agrees:
-            self.bench.known.learn(trial.match)
+            self.bench.known.learn(trial.match.partners)
             self.agreed.append(trial)
         elif trial.why:
             self.declined.append(trial)

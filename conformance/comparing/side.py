@@ -130,6 +130,8 @@ class Side:
             return {each.key: len(each) for each in run.results}, run.said
 
         run = self.program.run(changes)
+        if self.program.meets_a_singular_matrix(changes):
+            return False
         if self.tolerances and sum(run.ran.values()) > SLOWER * sum(self.program.own.ran.values()):
             tighter = self.program.run({**changes, **{key: value * TIGHTER for key, value in self.tolerances.items()}})
             if tighter.ran == run.ran:  # so it was not its tolerance that stopped it

@@ -35,7 +35,7 @@ def line_of(program: Program, site: Site) -> Line:
 def first_of(bench: Bench, trial: Trial, place: Place) -> First:
     assert trial.match
     original, port, parting = bench.original, bench.port, place.parting
-    result = _result(trial.match.differences[0])
+    result = result_of(trial.match.differences[0])
     ours = theirs = None
     if parting:
         shown = _apart(parting.our_value, parting.their_value)
@@ -102,7 +102,7 @@ def _entry(step: Step, value: complex, program: Program) -> str:
     return step.variable + called + (f"({subscripts})" if program.script.language == "matlab" else f"[{subscripts}]")
 
 
-def _result(difference: Difference) -> str:
+def result_of(difference: Difference) -> str:
     kind, original, port, ours, theirs, at, words = difference
     if kind is Kind.CRASH:
         return f"The original runs to its end, and the port stops at {port}: {words.rstrip('.')}."
@@ -111,6 +111,8 @@ def _result(difference: Difference) -> str:
         return f'{more} prints "{words}" {counted(abs(at), "time")} more than {less} does.'
     assert ours
     gives = f"{original} {_GIVES[ours.table.how]}"
+    if kind is Kind.ABSENCE:
+        return f"{gives} {ours.values[at]:.{DIGITS}g}, and {port}, which otherwise gives the same, has other numbers."
     if theirs is None:
         return f"{gives} {ours.values[0]:.{DIGITS}g}, and {port}, which otherwise gives the same, does not run."
     other = f"{port} {_GIVES[theirs.table.how]}"

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from conformance.comparing.inputs import SMALL
 from conformance.comparing.outline import Outline, Site
 from conformance.comparing.steps import Step
 from conformance.source.flow import mentions
@@ -68,11 +69,12 @@ class Values:
         self._stacks = {size: np.array([each.values.ravel() for each in same]) for size, same in self._by_size.items()}
 
     def have(self, values: Array) -> Array:
-        """Which of these numbers it has. Whole ones all count, since they may start from 0."""
+        """Which of these numbers it has. Small whole ones all count, and others may be counted from 0."""
         found = _among(values.real, self._parts) & _among(values.imag, self._parts)
         if len(self._mixed):  # it works in complex numbers too
             found &= (values.real * values.imag == 0) | _among(_mixed(values), self._mixed)
-        return np.asarray(found | (values == values.real.round()))
+        whole = values == values.real.round()
+        return np.asarray(found | (whole & ((abs(values) <= SMALL) | _among(values.real + 1, self._parts))))
 
     def first_lacking(self, step: Step) -> complex:
         """Of the numbers that another trace's step writes."""

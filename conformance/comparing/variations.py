@@ -10,7 +10,7 @@ from random import Random
 import numpy as np
 
 from conformance.comparing.inputs import SMALL, Input, Nature
-from conformance.comparing.literals import Changes, Literal, Role
+from conformance.comparing.literals import Changes, Literal
 
 GENTLE = (0.04, 0.16)  # the least and the most of itself that a gentle change moves a number by
 FOR_ZERO = (0.13, 17.0)  # what a zero among zeros becomes: it may be in per unit, or in degrees or megawatts
@@ -114,7 +114,7 @@ def _like(literal: Literal, value: float) -> float:
     """A number near 1 is a ratio, which never strays far. A whole one becomes odd, so that halving it leaves a half."""
     if NEAR_ONE[0] < literal.value < NEAR_ONE[1]:
         return _short(literal.value * (value / literal.value) ** OF_A_RATIO)
-    return _short(value) if literal.value % 1 or literal.pointed else round(value) // 2 * 2 + 1
+    return _short(value) if literal.value % 1 or literal.pointed else value // 2 * 2 + 1
 
 
 def outliers(item: Input) -> Iterator[Changes]:

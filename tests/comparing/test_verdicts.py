@@ -233,7 +233,7 @@ def test_same_says_what_it_did_not_compare(compare):
         (
             "a = 1.5; b = sqrt(a)\nv = a ./ (1:4)",
             "a = 1.5\nprint('other', a**7)\nprint(a**0.5)",
-            "Nothing shows whether",
+            "Nothing shows that",
         ),
     ],
 )

@@ -12,8 +12,9 @@ from conformance.comparing.traps.editing import (
 from conformance.comparing.traps.registry import trap
 from conformance.source.tree import Edit, Node
 
-_MAKING = frozenset({"zeros", "ones", "empty", "full", "array", "asarray", "eye", "diag", "copy", "to_numpy"})
+_MAKING = frozenset({"zeros", "ones", "empty", "full", "array", "asarray", "eye", "to_numpy"})
 _MAKING |= {"zeros_like", "ones_like", "empty_like", "full_like", "arange"}
+_TYPED_BY_CONTENT = ("copy", "diag", "tile", "repeat", "column_stack", "hstack", "vstack")
 _VIEWING = frozenset({"reshape", "ravel", "asarray", "transpose", "view", "to_numpy", "squeeze", "atleast_2d"})
 
 
@@ -68,9 +69,9 @@ def _changed_argument(node: Node) -> Iterator[Mend]:
 
 
 def _of_type(node: Node, kind: str) -> Iterator[Mend]:
-    if node.callee in ("copy", "diag") and node.parent is node.statement:
+    if node.callee in _TYPED_BY_CONTENT and node.parent is node.statement:
         yield [node.after(f".astype({kind})")]
-    elif node.callee in _MAKING - {"copy", "diag"}:
+    elif node.callee in _MAKING:
         yield with_keyword(node, "dtype", kind)
 
 

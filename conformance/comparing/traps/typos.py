@@ -66,6 +66,15 @@ def in_terms(node: Node, python: bool) -> Iterator[Mend]:
         yield from (mend for each in counted if each.kind not in ("colon", "range") for mend in by_one(each))
 
 
+def in_names(node: Node, python: bool) -> Iterator[Mend]:
+    """A variable for one whose name differs in one letter or digit, as `k2` for `k3`."""
+    if node.kind == "name" and len(node.text) > 1 and node not in node.statement.targets:
+        variables = {target.variable for each in node.scope.walk() for target in each.targets}
+        for other in sorted(variables) if node.text in variables else ():
+            if len(other) == len(node.text) and sum(map(str.__ne__, other, node.text)) == 1:
+                yield [node.replaced(other)]
+
+
 def for_data(ours: Sequence[Literal], theirs: Sequence[Literal]) -> Iterator[tuple[Literal, Literal, Mend]]:
     """The original's number in place of the port's: first those of one name, and then those that look most alike."""
 
