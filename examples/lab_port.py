@@ -20,8 +20,7 @@ for i, k, case in branches:
     else:
         link = Z[k - 1] - Z[i - 1]
         corner = z[i, k] + link[k - 1] - link[i - 1]
-    if case <= 2:
-        Z = np.block([[Z, link[:, None]], [link, corner]])
-    else:
-        Z = Z - np.outer(link, link) / corner
+    Z = np.block([[Z, link[:, None]], [link, corner]])
+    if case > 2:
+        Z = Z[:-1, :-1] - np.outer(link, link) / corner
     print(f"Step {len(Z) + (case > 2)}:", Z, sep="\n")

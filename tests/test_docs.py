@@ -15,6 +15,7 @@ import pytest
 from oracles import as_array, close
 
 import zbuslab as zl
+from conformance.comparing.traps import TRAPS
 from conformance.grading import assignment
 from conformance.interfaces import spec
 from conformance.slips.catalogue import MISTAKES
@@ -46,7 +47,8 @@ def test_examples(path, cli, octave):
             Path("marks/overrides.toml").write_text(code)
         elif kind == "python" and ">>>" not in code:
             exec(code, names := {})
-            names["test_zbus"]()
+            [test] = [value for name, value in names.items() if name.startswith("test_")]
+            test()
         for line in code.splitlines() if kind == "console" else ():
             result = cli(*shlex.split(line, comments=True)[2:])
             assert result.status == int("# exits 1" in line), (line, result.err)
@@ -70,6 +72,9 @@ def test_matlab_habits(octave):
 def test_the_reference_is_complete():
     api, maintainer = ((ROOT / f"docs/{name}.md").read_text("utf-8") for name in ("api", "maintainer"))
     assert [name for name in zl.__all__ if not re.search(rf"`(zl\.)?{name}\b", api)] == []
+    assert [
+        trap.name for trap in TRAPS if f"| `{trap.name}` |" not in (ROOT / "docs/compare.md").read_text("utf-8")
+    ] == []
     assert [name for name in MISTAKES if f"`{name}`" not in maintainer] == []
 
 

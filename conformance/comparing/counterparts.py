@@ -4,7 +4,6 @@ Values cannot say, since they differ. What is left is circumstance: length, plac
 together is proof; less is a doubt, which blames nobody.
 """
 
-from dataclasses import replace
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -109,9 +108,10 @@ def are_shuffled(ours: Result, theirs: Result, pairing: Pairing) -> bool:
     a, b = ([each for each in table if not each.counts] for table in tables)
     if not (a and b and is_rearranged(joined(a), joined(b))):
         return False
-    transposed = np.concatenate([each.values for each in a]), np.concatenate([each.margin for each in a])
-    arrays = ours.table.width == theirs.table.width > 1  # two matrices that are shown as such must not be either
-    return arrays or not equal(replace(joined(a), values=transposed[0], margin=transposed[1]), joined(b))
+    if ours.table.width == theirs.table.width > 1:  # two matrices that are shown as such must not be transposed either
+        return True
+    rows = [joined([each.part(slice(k, k + 1)) for each in a]) for k in range(min(map(len, a)))]
+    return not all(any(equal(row, column) for row in rows) for column in b)
 
 
 def is_all_there(ours: Result, output: Pool) -> bool:

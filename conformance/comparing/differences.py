@@ -44,6 +44,7 @@ class Difference(NamedTuple):
     theirs: Result | None = None
     at: int = 0  # the first entry that differs
     words: str = ""  # the phrase, or the error
+    rearranged: bool = False  # the port has all the numbers, in other places
 
 
 Found = dict[Result, Difference]
@@ -85,6 +86,7 @@ class Matcher:
             found = self._dropped(result) or self._in_a_variable(result) or self._absence(result, spare)
             if difference := found or self._silence(result, theirs):
                 proved[result] = difference
+        doubts = {each: doubt for each, doubt in doubts.items() if doubt.kind is Kind.VALUE or not self._is_a_log(each)}
         held = {each for each, partner in pairing.partners.items() if partner.way is Way.HELD}
         doubts = {each: doubt for each, doubt in doubts.items() if each in held or each not in pairing.partners}
         if self._bear_each_other_out(doubts):
@@ -95,6 +97,10 @@ class Matcher:
         missing = [each for each in pairing.unpaired if each not in proved]
         doubted = [doubts[each] for each in pairing.ours if each in doubts]
         return Match(pairing.partners, differences, doubted, missing, news)
+
+    def _is_a_log(self, ours: Result) -> bool:
+        """Another method would have other steps, and another number of them."""
+        return ours.is_a_history or self.original.program.outline.is_in_an_iteration(ours.site)
 
     def _is_news(self, theirs: Result) -> bool:
         dull = self.port.is_trivial(theirs, self.their_changes) or self.port.program.outline.unrepeatable(theirs.site)
@@ -129,7 +135,7 @@ class Matcher:
         taken: set[Result] = set()
         for strength, _, ours, theirs in sorted(weighed, key=lambda each: each[:2], reverse=True):
             if strength and not taken & {ours, theirs}:
-                found[strength][ours] = _between(ours, theirs)
+                found[strength][ours] = _between(ours, theirs)._replace(rearranged=self._is_all_there(ours))
                 taken |= {ours, theirs}
         ours_left = [
             each for each in unpaired if each not in taken and not self.original.is_trivial(each, self.our_changes)

@@ -8,6 +8,7 @@ import numpy as np
 from zbuslab.network import Array
 
 SIGNIFICANT = 4  # the fewest digits that num2str, %g and the like keep, dropping any zeros at the end
+ANY_PLACES = range(1, 9)
 NOT_QUITE_WHOLE = 5e-5
 
 _FIGURE = re.compile(
@@ -17,6 +18,12 @@ _FIGURE = re.compile(
     (?P<after>\s?[ij]\b)?""",
     re.VERBOSE | re.ASCII,
 )
+_ROUNDED = re.compile(r"(?:round\w*\((?:[^{}\n]*,\s*)?(?:decimals\s*=\s*)?|precision\W+)(\d{1,2})\s*[),]")
+_SCALED = re.compile(r"round\(.*\)\s*\.?/\s*1(0+)\b")  # round(100 * x) / 100
+_UNTOLD = re.compile(r"round\(.*,\s*[A-Za-z_]\w*\)|\.\*f|\.\{\w+\}f")  # a variable says how many places
+_FIXED = re.compile(r"\.(\d{1,2})(?:f|%\})")
+_SIGNIFICANT = re.compile(r"[%:][-+ <>^\d]*\.(\d{1,2})([eEgG])")
+_FORMATTED = re.compile(r"[%:][^%{}'\"]{0,6}[deEfgGi]")
 _WORDS = {"nan": np.nan, "inf": np.inf, "true": 1.0, "false": 0.0}
 # The names of types, a terminal's colours, and the dots or dashes that lead the eye.
 _NO_NUMBERS = re.compile(r"\b(?:np\.)?(?:u?int|float|complex)(?:8|16|32|64|128)\b|\x1b\[[\d;]*m|\.{2,}|-{3,}")
@@ -37,6 +44,20 @@ class Rounding(NamedTuple):
     digits: int = SIGNIFICANT
     thousands: bool = False  # are set apart by commas
 
+    @classmethod
+    def asked_by(cls, code: str, statement: str | None) -> "Rounding":
+        """Formats count only for a `statement` that prints, and `.0f` only where that has no formats of its own."""
+        places = {int(each) for each in _ROUNDED.findall(code)} | {len(each) for each in _SCALED.findall(code)}
+        places |= set(ANY_PLACES) if _UNTOLD.search(code) else set()
+        if statement is None:
+            return cls(tuple(sorted(places)))
+        nearest = statement if _FORMATTED.search(statement) else code
+        places |= {int(each) for each in _FIXED.findall(code) if int(each)}
+        places |= {int(each) for each in _FIXED.findall(nearest)}
+        digits = [int(count) + (kind in "eE") for count, kind in _SIGNIFICANT.findall(code)]
+        digits += [int(count) for count in re.findall(r"2str\(.*?,\s*(\d)\)", statement)]
+        return cls(tuple(sorted(places)), min([SIGNIFICANT, *digits]), bool(re.search(r":[<>^\d]*,[.\w]*\}", code)))
+
     def of_figure(self, value: float, decimals: int, power: int | None) -> float:
         if power is not None and decimals + 1 >= self.digits:
             return float(0.5 * 10.0 ** (power - decimals))
@@ -46,7 +67,11 @@ class Rounding(NamedTuple):
         if not value:
             return 0.0
         if power is None and not decimals:  # %g and num2str keep five digits or more of what is not quite whole
-            return min(0.5, abs(value) * NOT_QUITE_WHOLE) if self.digits == SIGNIFICANT else 0.5
+            return (
+                min(0.5, abs(value) * NOT_QUITE_WHOLE)
+                if self.digits == SIGNIFICANT or abs(value) < 10 ** (self.digits - 1)
+                else 0.5
+            )
         return float(0.5 * 10.0 ** min((power or 0) - decimals, np.floor(np.log10(abs(value))) + 1 - self.digits))
 
     def of_array(self, values: Array) -> Array:

@@ -5,7 +5,7 @@ from collections import Counter
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from conformance.comparing.figures import SIGNIFICANT, Rounding
+from conformance.comparing.figures import Rounding
 from conformance.source.flow import Slices, mentions
 from conformance.source.questions import ASKING
 from conformance.source.script import Script
@@ -95,20 +95,10 @@ class Outline:
         return "random numbers" if calls & _RANDOM else "a clock" if calls & _CLOCKS else ""
 
     def rounding(self, site: Site | None) -> Rounding:
-        """What a line's own formats ask for, or else what any line's do. With no site, what `round` does."""
-        calls = [node for node in self.script.find("call") if "round" in node.callee or "precision" in node.text]
-        texts = [node.text for node in self.script.find("string")]
-        places = {int(digits) for text in [*texts, *(call.text for call in calls)] for digits in _places(text)}
-        if site is None:
-            return Rounding(tuple(sorted(places)))
-        own = " ".join(statement.text for statement in self.statements(site))
-        formats = own if re.search(r"[%:][^%{}'\"]{0,6}[deEfgGi]", own) else " ".join([own, *texts])
-        places |= {int(digits) for digits in re.findall(r"\.(\d+)f", formats)}
-        places |= {int(digits) for digits in re.findall(r"\.(\d+)%\}", formats)}
-        digits = [int(count) + (kind in "eE") for count, kind in re.findall(r"\.(\d+)([eEgG])(?![-+]?\d)", formats)]
-        digits += [int(count) for count in re.findall(r"2str\(.*?,\s*(\d)\)", own)]
-        thousands = bool(re.search(r":[^{}]*,[^{}]*\}", formats))
-        return Rounding(tuple(sorted(places)), min([SIGNIFICANT, *digits]), thousands)
+        """What the script asks for, in that line or in any that may have made its text. With no site, for arrays."""
+        code = "\n".join(source.text for source in self.script.sources.values())
+        own = " ".join(statement.text for statement in self.statements(site)) if site else None
+        return Rounding.asked_by(code, own)
 
     @cached_property
     def phrases(self) -> dict[str, Phrase]:
@@ -160,10 +150,6 @@ class Outline:
                     continue
             waiting += block.body
         return sorted(found)
-
-
-def _places(text: str) -> list[str]:
-    return re.findall(r"(?:round\w*\((?:[^{}]*,\s*)?(?:decimals\s*=\s*)?|precision\W+)(\d+)\s*[),]", text)
 
 
 def _plain(text: str) -> str:

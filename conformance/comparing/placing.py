@@ -244,6 +244,9 @@ def _agrees(trial: Trial, mended: Match) -> bool:
     """Nothing differs, and no result has merely gone missing."""
     assert trial.match
     wanted = _paired(trial.match) | {each.ours.key for each in trial.match.differences if each.ours}
+    shuffled = {each.ours.key for each in trial.match.differences if each.ours and each.rearranged}
+    if any(each.key in shuffled and partner.way is not Way.EQUAL for each, partner in mended.partners.items()):
+        return False
     lost = len(mended.missing) > len(trial.match.missing) and bool(trial.match.partners)
     crashed = any(each.kind is Kind.CRASH for each in trial.match.differences)
     return not (mended.differences or lost or (crashed and mended.spare and mended.missing)) and wanted <= _paired(

@@ -175,6 +175,7 @@ def _of_result(result: Result) -> list[Any]:
         result.exact,
         result.fixed,
         result.named,
+        result.is_a_history,
     ]
 
 

@@ -1,7 +1,7 @@
 """What a run gave out, as columns of real numbers."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -46,6 +46,7 @@ class Result:
     exact: bool = False  # it was not rounded
     fixed: bool = False  # part of a message's own wording, as the 3 of "3-phase" is
     named: bool = False  # each of its rows has words of its own
+    is_a_history: bool = False  # of an array that was shown again and again
 
     @property
     def key(self) -> Key:
@@ -147,6 +148,7 @@ class _Reader:
                 yield Result(table, column, values, rounding, np.array(order), last, *flags)
 
     def from_matrices(self) -> Iterable[Result]:
+        times = Counter(table[:3] for table, showings in self.matrices.items() for _ in showings)
         for table, showings in self.matrices.items():
             matrix, order = (np.concatenate(each) for each in zip(*showings, strict=True))
             rounding = self.outline.rounding(None)
@@ -155,4 +157,5 @@ class _Reader:
             for column in range(table.width):
                 for k, part in enumerate(parts):
                     cells = part[:, column], errors[k][:, column], order[:, column] + k
-                    yield Result(table, column, *cells, len(showings[-1][0]), bool(k), not errors[k].any())
+                    flags = {"imaginary": bool(k), "exact": not errors[k].any(), "is_a_history": times[table[:3]] > 1}
+                    yield Result(table, column, *cells, len(showings[-1][0]), **flags)

@@ -63,12 +63,10 @@ class Scope:
             return f"{result_of(self.doubts[0])} {_REMEDY}"
         outline = self.original.outline
         lacking = [each for each in self.own_missing if self._says_something(each) and not self.side.solver(each)]
-        final = [each.site for each in lacking if not outline.is_in_an_iteration(each.site) and not _is_a_history(each)]
+        final = [each.site for each in lacking if not outline.is_in_an_iteration(each.site) and not each.is_a_history]
         if final and self.spare:
-            return (
-                f"What {final[0]} gives is not in the port, and what {self.spare[0].site} gives is not in the original. "
-                + _REMEDY
-            )
+            ours, theirs = final[0], self.spare[0].site
+            return f"What {ours} gives is not in the port, and what {theirs} gives is not in the original. {_REMEDY}"
         tested = [site for site in final if outline.is_chosen(site)]
         if tested and self.port.followed and (unrun := self.port.outline.silent(set(self.port.own.ran))):
             return f"{tested[0]} gives a result that the port lacks, and {unrun[0]} does not run. Look at its test."
@@ -143,11 +141,6 @@ class Scope:
 
     def _lines(self, program: Program, sites: Iterable[Site]) -> tuple[Line, ...]:
         return tuple(line_of(program, site) for site in sites)
-
-
-def _is_a_history(result: Result) -> bool:
-    """Whether it is an array that was shown again and again."""
-    return bool(result.table.width) and len(result) > result.last
 
 
 def _may_be_chance(ours: Result, partner: Partner, known: Acquaintance) -> bool:

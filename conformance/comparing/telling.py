@@ -103,7 +103,7 @@ def _entry(step: Step, value: complex, program: Program) -> str:
 
 
 def result_of(difference: Difference) -> str:
-    kind, original, port, ours, theirs, at, words = difference
+    kind, original, port, ours, theirs, at, words, _ = difference
     if kind is Kind.CRASH:
         return f"The original runs to its end, and the port stops at {port}: {words.rstrip('.')}."
     if kind is Kind.WORDS:

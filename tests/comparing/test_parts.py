@@ -63,6 +63,14 @@ def test_a_printed_number_is_within_its_rounding(value, style):
     assert abs(figure.value - value) <= figure.rounding * (1 + 1e-9) + 1e-15 * abs(value)
 
 
+@pytest.mark.parametrize(
+    "code", ["s = f'{x:.2f}'", "y = round(x, 2)", "y = round(x * 100) / 100", "y = round(x, places)", "s = '%.2g' % x"]
+)
+def test_rounding_that_is_done_before_the_line_that_prints(code):
+    [figure] = figures_in("0.92", Rounding.asked_by(code, "print(f'{n:.0f} {s}')"))
+    assert figure.rounding == pytest.approx(0.005)
+
+
 def test_a_short_number_is_not_taken_for_a_rounded_one():
     assert [figure.rounding for figure in figures_in("3 0.5", Rounding())] == pytest.approx([1.5e-4, 5e-5])
 

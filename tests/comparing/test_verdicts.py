@@ -66,6 +66,22 @@ FAITHFUL = {
         "a = 2.5; n = {'square', a^2; 'root', sqrt(a)}; for k = 1:2, disp([n{k, 1} ' ' num2str(n{k, 2})]); end",
         "a = 2.5\nfor name, value in {'root': a**0.5, 'square': a * a}.items(): print(f'{name:.<12}{value}')",
     ),
+    "a table of quantities, transposed": (
+        "x = [1.5 2.5 4.1]; T = [sqrt(x); x .^ 2; 1 ./ x]",
+        "for x in (1.5, 2.5, 4.1): print(f'{1 / x:.3f} {x * x:.3f} {x**0.5:.3f}')",
+    ),
+    "rows ranked, with their labels": (
+        "x = [2.5 1.5 4.1] / 3",
+        "x = np.array([2.5, 1.5, 4.1]) / 3\nfor k in np.argsort(x): print(k, x[k])",
+    ),
+    "half of a symmetric matrix": (
+        "Z = inv([2.5 -0.3 -0.2; -0.3 1.5 -0.4; -0.2 -0.4 3.5])",
+        "Z = np.linalg.inv([[2.5, -0.3, -0.2], [-0.3, 1.5, -0.4], [-0.2, -0.4, 3.5]])\nprint(Z[np.triu_indices(3)])",
+    ),
+    "limits, which must not cross": (
+        "Pmin = 10; Pmax = 20; want = 14.5; P = 2 * max(Pmin, min(Pmax, want))",
+        "Pmin = 10; Pmax = 20; want = 14.5\nprint(2 * min(Pmax, max(Pmin, want)))",
+    ),
     "a datum that the original writes twice": (
         "Z = [1.5 0.35; 0.35 2.5]; det(Z)",
         "m = 0.35\nprint(1.5 * 2.5 - m * m)",
