@@ -72,9 +72,8 @@ def test_matlab_habits(octave):
 def test_the_reference_is_complete():
     api, maintainer = ((ROOT / f"docs/{name}.md").read_text("utf-8") for name in ("api", "maintainer"))
     assert [name for name in zl.__all__ if not re.search(rf"`(zl\.)?{name}\b", api)] == []
-    assert [
-        trap.name for trap in TRAPS if f"| `{trap.name}` |" not in (ROOT / "docs/compare.md").read_text("utf-8")
-    ] == []
+    traps = (ROOT / "docs/compare.md").read_text("utf-8")
+    assert [trap.name for trap in TRAPS if f"| `{trap.name}` |" not in traps] == []
     assert [name for name in MISTAKES if f"`{name}`" not in maintainer] == []
 
 

@@ -162,17 +162,18 @@ class Matcher:
 
     def _evidence(self, ours: Result, theirs: Result) -> Evidence:
         outlines = self.original.program.outline, self.port.program.outline
-        rearranged = counterparts.is_rearranged(ours, theirs)
+        numbers = counterparts.is_rearranged(ours, theirs) or self._is_all_there(ours)
+        remnant = not any(each.key == theirs.key and len(each) == len(theirs) for each in self.pairing.pool.results)
         return Evidence(
             history=theirs.key in self.known.of(ours),
-            length=len(ours) == len(theirs),
+            length=len(ours) == len(theirs) and not (numbers and remnant),
             shape=ours.table.width == theirs.table.width > 0,
             place=counterparts.share_a_place(ours, theirs, self.pairing),
             words=counterparts.share_words(outlines[0].names(ours.site), outlines[1].names(theirs.site)),
             table=counterparts.share_a_table(ours, theirs, self.pairing),
             entries=counterparts.share_entries(ours, theirs),
             shuffled=len(ours) == len(theirs) > 1 and counterparts.are_shuffled(ours, theirs, self.pairing),
-            numbers=rearranged or self._is_all_there(ours),
+            numbers=numbers,
             trivial=self.original.is_trivial(ours, self.our_changes)
             or self.port.is_trivial(theirs, self.their_changes),
             zero=not ours.values.any(),

@@ -67,11 +67,8 @@ class Rounding(NamedTuple):
         if not value:
             return 0.0
         if power is None and not decimals:  # %g and num2str keep five digits or more of what is not quite whole
-            return (
-                min(0.5, abs(value) * NOT_QUITE_WHOLE)
-                if self.digits == SIGNIFICANT or abs(value) < 10 ** (self.digits - 1)
-                else 0.5
-            )
+            shortened = self.digits < SIGNIFICANT and abs(value) >= 10 ** (self.digits - 1)
+            return 0.5 if shortened else min(0.5, abs(value) * NOT_QUITE_WHOLE)
         return float(0.5 * 10.0 ** min((power or 0) - decimals, np.floor(np.log10(abs(value))) + 1 - self.digits))
 
     def of_array(self, values: Array) -> Array:
