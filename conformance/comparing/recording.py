@@ -7,6 +7,7 @@ import json
 import os
 from base64 import b64decode, b64encode
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -88,8 +89,9 @@ def read(path: Path, sessions: Sessions) -> Recording:
 
 
 def is_one(path: PathLike) -> bool:
-    with open(path, "rb") as file:
-        return f'"kind": "{KIND}"'.encode() in file.read(200)
+    with suppress(ZbusError, ValueError, LookupError, TypeError, RecursionError):
+        return bool(json.loads(read_text(path, MAX_BYTES))["kind"] == KIND)
+    return False
 
 
 def check_place(path: PathLike) -> None:

@@ -157,5 +157,5 @@ class _Reader:
             for column in range(table.width):
                 for k, part in enumerate(parts):
                     cells = part[:, column], errors[k][:, column], order[:, column] + k
-                    flags = {"imaginary": bool(k), "exact": not errors[k].any(), "is_a_history": times[table[:3]] > 1}
-                    yield Result(table, column, *cells, len(showings[-1][0]), **flags)
+                    last, exact, again = len(showings[-1][0]), not errors[k].any(), times[table[:3]] > 1
+                    yield Result(table, column, *cells, last, bool(k), exact, is_a_history=again)

@@ -19,6 +19,10 @@ MAX_VARIATIONS = 80
 MAX_PARTS = 8  # of a long column that are tried in each round of shrinking
 NEAR = 1.5  # times its own value, within which a problem is taken to have one solution still
 BUDGET = 6.0  # seconds of processor time, after which a slow script gets no more variations
+_FOR_SYMMETRY = frozenset(
+    {"eigh", "eigvalsh", "cholesky", "cho_factor", "triu", "tril", "triu_indices", "combinations"}
+)
+_INTEGRATING = ("solve_ivp", "odeint", "quad", "ode45")  # whose problems have one solution
 _ROUNDING = frozenset({"round", "floor", "ceil", "fix", "mod", "rem", "int32", "idivide", "int"})
 _RANKING = frozenset({"max", "min", "sort", "sortrows", "unique", "find", "mode", "argmax", "argmin", "sorted"})
 
@@ -63,10 +67,8 @@ class Search:
             return None
         self.tried.add(frozenset(changes.items()))
         trial = self.bench.attempt(changes, twins)
-        if solver := self._is_for_a_solver(trial):
-            trial = trial._replace(
-                match=None, why=f"the port's {solver} finds another solution, and there may be none or several"
-            )
+        if why := trial.differs and self._beyond_its_method(trial):
+            trial = trial._replace(match=None, why=why)
         if trial.match and trial.agrees:
             self.bench.known.learn(trial.match.partners)
             self.agreed.append(trial)
@@ -77,13 +79,18 @@ class Search:
     def _crosses_a_bound(self, changes: Changes) -> bool:
         return any(a.sign * changes.get(a.key, a.value) >= b.sign * changes.get(b.key, b.value) for a, b in self.bounds)
 
-    def _is_for_a_solver(self, trial: Trial) -> str:
-        """The solver, if only the port has one and they differ far from the script's own numbers."""
-        old = {key: self.original.by_key[key].value for key in trial.changes}
-        far = any(old[key] and not 1 / NEAR < value / old[key] < NEAR for key, value in trial.changes.items())
-        first = trial.match.differences[0] if trial.match and trial.differs else None
-        solver = self.bench.sides[1].solver(first.theirs) if far and first and first.theirs else ""
-        return "" if solver in ("solve_ivp", "odeint", "quad", "ode45") else solver
+    def _beyond_its_method(self, trial: Trial) -> str:
+        """Why a port with a method of its own need not agree on this input, or ''."""
+        assert trial.match
+        changed = {self.original.by_key[key]: value for key, value in trial.changes.items()}
+        tables = [item.literals for item in self.inputs if item.literals[0].table in {each.table for each in changed}]
+        if tables and len(tables) == len(tables[0]) > 1 and (method := self.bench.port.script.calls & _FOR_SYMMETRY):
+            return f"the matrix is no longer symmetric, as the port's {min(method)} takes it to be"
+        far = any(old.value and not 1 / NEAR < new / old.value < NEAR for old, new in changed.items())
+        theirs = trial.match.differences[0].theirs
+        if far and theirs and (solver := self.bench.sides[1].solver(theirs)) not in ("", *_INTEGRATING):
+            return f"the port's {solver} finds another solution, and there may be none or several"
+        return ""
 
     def _plan(self, inputs: Sequence[Input]) -> Iterator[Changes]:
         """The passes that find the most come first."""
