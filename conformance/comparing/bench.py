@@ -89,7 +89,8 @@ class Bench:
         ours, theirs = dict(changes), dict[str, float]()
         for key, value in changes.items():
             ours |= {each.key: value for each in twins[key].ours}
-            theirs |= {each.key: value + twins[key].shift for each in twins[key].theirs}
+            sign, shift = self.original.by_key[key].sign, twins[key].shift
+            theirs |= {each.key: (sign * value + shift) * each.sign if shift else value for each in twins[key].theirs}
         runs = self.runs(ours, theirs)
         self.seconds += max(run.seconds for run in runs)
         trial = Trial(changes, ours, theirs, None)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 from conformance.comparing import recording
 from conformance.comparing.comparison import Comparer
 from conformance.comparing.in_code import CodeReader
+from conformance.comparing.layout import is_telling
 from conformance.comparing.report import CompareReport, Verdict
-from conformance.comparing.twins import is_telling
 from conformance.source import loading
 from conformance.source.datafiles import beside
 from conformance.source.script import Script

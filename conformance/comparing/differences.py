@@ -24,7 +24,7 @@ from conformance.comparing.results import Result
 from conformance.comparing.side import Side
 from conformance.source.marking import How
 
-MANY = 3  # doubts, from which they bear each other out if they outnumber the results that agree
+MANY = 3  # doubts, from which they may bear each other out
 
 
 class Kind(Enum):
@@ -70,47 +70,62 @@ class Matcher:
             site = Site(theirs.failure.file or self.port.program.name, theirs.failure.line)
             return Match(differences=[Difference(Kind.CRASH, None, site, words=theirs.failure.message)])
         self.pairing = pairing = Pairing(ours.results, theirs.results, self.original.order)
-        self.our_variables, self.their_variables = Pool([*ours.held, *ours.results]), theirs.held
-        self.their_pool, self.curves = Pool(theirs.held), pairing.pool
-        self.output = Pool([each for each in theirs.results if each.table.how is not How.PLOTTED])
-        left = [each for each in map(pairing.pool.left_of, theirs.results) if len(each)]
-        spare = [each for each in left if not (each.counts or self.port.program.outline.unrepeatable(each.site))]
+        self.our_numbers = Pool([*ours.held, *ours.results])  # all that the original works out
+        self.their_variables = Pool(theirs.held)
+        self.their_figures = Pool([each for each in theirs.results if each.table.how is not How.PLOTTED])
         if self.original.program.given.results:  # then it is variables that are compared
             pairing.excuse(pairing.unpaired, theirs.held)
-        unpaired = [each for each in pairing.unpaired if not self._is_excused(each, spare)]
-        proved, doubts = self._in_their_place(unpaired, spare)
-        for result in [each for each in pairing.unpaired if each not in proved and self._is_all_there(each)]:
-            pairing.accept_scattered(result)
-        pairing.excuse([each for each in pairing.unpaired if each not in proved], theirs.held)
-        for result in (each for each in pairing.unpaired if each in unpaired and each not in proved):
+
+        repeatable = self.port.program.repeatable(theirs)
+        spare = [each for each in map(pairing.pool.left_of, repeatable) if len(each) and not each.counts]
+        suspects = [each for each in pairing.unpaired if not self._is_excused(each, spare)]
+        proved, doubts = self._in_their_place(suspects, spare)
+        self._pair_the_rest(proved)
+        for result in (each for each in suspects if each not in proved and each not in pairing.partners):
             found = self._dropped(result) or self._in_a_variable(result) or self._absence(result, spare)
             if difference := found or self._silence(result, theirs):
                 proved[result] = difference
-        doubts = {each: doubt for each, doubt in doubts.items() if doubt.kind is Kind.VALUE or not self._is_a_log(each)}
-        held = {each for each, partner in pairing.partners.items() if partner.way is Way.HELD}
-        doubts = {each: doubt for each, doubt in doubts.items() if each in held or each not in pairing.partners}
+        doubts = {each: doubt for each, doubt in doubts.items() if self._still_stands(each, doubt)}
         if self._bear_each_other_out(doubts):
             proved, doubts = doubts | proved, {}
+
         differences = [*(proved[each] for each in pairing.ours if each in proved), *self._overruns()]
         differences += () if self.original.program.given.results else self._words(ours, theirs)
-        news = [each for each in map(pairing.pool.left_of, theirs.results) if len(each) and self._is_news(each)]
+        news = [each for each in map(pairing.pool.left_of, repeatable) if len(each) and self._is_news(each)]
         missing = [each for each in pairing.unpaired if each not in proved]
-        doubted = [doubts[each] for each in pairing.ours if each in doubts]
-        return Match(pairing.partners, differences, doubted, missing, news)
+        return Match(
+            pairing.partners, differences, [doubts[each] for each in suspects if each in doubts], missing, news
+        )
+
+    def _pair_the_rest(self, proved: Collection[Result]) -> None:
+        """The loosest ways come only now, so that they cannot hide a difference that was proved."""
+        for result in [each for each in self.pairing.unpaired if each not in proved and self._is_all_there(each)]:
+            self.pairing.accept_scattered(result)
+        self.pairing.excuse(
+            [each for each in self.pairing.unpaired if each not in proved], self.their_variables.results
+        )
+
+    def _still_stands(self, ours: Result, doubt: Difference) -> bool:
+        """A port that holds the right value may still show a wrong one."""
+        partner = self.pairing.partners.get(ours)
+        return (partner is None or partner.way is Way.HELD) and (doubt.kind is Kind.VALUE or not self._is_a_log(ours))
 
     def _is_a_log(self, ours: Result) -> bool:
         """Another method would have other steps, and another number of them."""
         return ours.is_a_history or self.original.program.outline.is_in_an_iteration(ours.site)
 
     def _is_news(self, theirs: Result) -> bool:
-        dull = self.port.is_trivial(theirs, self.their_changes) or self.port.program.outline.unrepeatable(theirs.site)
-        return not (dull or self.our_variables.has(theirs).all())
+        """Whether it says something that the original never works out."""
+        return not (self.port.is_trivial(theirs, self.their_changes) or self.our_numbers.has(theirs).all())
 
     def _is_all_there(self, ours: Result) -> bool:
-        return counterparts.is_all_there(ours, self.curves if ours.table.how is How.PLOTTED else self.output)
+        return counterparts.is_all_there(
+            ours, self.pairing.pool if ours.table.how is How.PLOTTED else self.their_figures
+        )
 
     def _bear_each_other_out(self, doubts: Collection[Result]) -> bool:
-        """A port that only shows other things has most of the original's results too."""
+        """A port that only shows other things has most of the original's results too. So doubts are differences if no
+        result agrees, or if there are many and no fewer than agree."""
         direct = (each for each, partner in self.pairing.partners.items() if partner.way is not Way.HELD)
         agreed = sum(not (each.whole or self.original.is_trivial(each, self.our_changes)) for each in direct)
         return not agreed or len(doubts) >= max(MANY, agreed)
@@ -124,10 +139,10 @@ class Matcher:
             own_steps and len(ours) not in map(len, spare)
         )
 
-    def _in_their_place(self, unpaired: Sequence[Result], spare: list[Result]) -> tuple[Found, Found]:
+    def _in_their_place(self, suspects: Sequence[Result], spare: list[Result]) -> tuple[Found, Found]:
         """What is proved, and what is in doubt. The best evidence is served first."""
         weighed = []
-        for ours, theirs in product(unpaired, spare):
+        for ours, theirs in product(suspects, spare):
             if counterparts.can_stand_for(ours, theirs) and not equal(ours, theirs):
                 evidence = self._evidence(ours, theirs)
                 weighed.append((evidence.strength(self.original.order(ours)), evidence.weight, ours, theirs))
@@ -138,7 +153,7 @@ class Matcher:
                 found[strength][ours] = _between(ours, theirs)._replace(rearranged=self._is_all_there(ours))
                 taken |= {ours, theirs}
         ours_left = [
-            each for each in unpaired if each not in taken and not self.original.is_trivial(each, self.our_changes)
+            each for each in suspects if each not in taken and not self.original.is_trivial(each, self.our_changes)
         ]
         theirs_left = [each for each in spare if each not in taken and self._is_news(each)]
         found[Strength.DOUBT] |= self._number_by_number(
@@ -147,22 +162,24 @@ class Matcher:
         return found[Strength.PROOF], found[Strength.DOUBT]
 
     def _number_by_number(self, ours: Sequence[Result], theirs: Sequence[Result]) -> Found:
-        """What is left may be laid out otherwise: each result's first absent number, against the port's in its turn."""
-        if not (ours and theirs) or self.their_pool.has(joined(ours)).all():
+        """What is left may be laid out otherwise. If as many numbers are absent as are strange, the nth absent one is
+        set against the nth strange one."""
+        if not (ours and theirs) or self.their_variables.has(joined(ours)).all():
             return {}
-        a, b, found = joined(ours), joined(theirs), {}
-        absent, strange = a.order[~self.output.has(a)], b.order[~self.our_variables.has(b)]
-        for place, other in zip(absent, strange, strict=True) if len(absent) == len(strange) else ():
-            result = next(each for each in ours if place in each.order)
-            if result not in found:
-                counterpart = next(each for each in theirs if other in each.order)
-                sides = result.part(result.order == place), counterpart.part(counterpart.order == other)
-                found[result] = _between(*sides)
+        a, b, found = joined(ours), joined(theirs), dict[Result, Difference]()
+        absent, strange = a.order[~self.their_figures.has(a)], b.order[~self.our_numbers.has(b)]
+        if len(absent) != len(strange):
+            return {}
+        for result in ours:
+            for k in np.flatnonzero(np.isin(absent, result.order))[:1]:
+                other = next(each for each in theirs if strange[k] in each.order)
+                found[result] = _between(result.part(result.order == absent[k]), other.part(other.order == strange[k]))
         return found
 
     def _evidence(self, ours: Result, theirs: Result) -> Evidence:
         outlines = self.original.program.outline, self.port.program.outline
         numbers = counterparts.is_rearranged(ours, theirs) or self._is_all_there(ours)
+        # Part of the port's column is paired already, so what is left has its length by chance.
         remnant = not any(each.key == theirs.key and len(each) == len(theirs) for each in self.pairing.pool.results)
         return Evidence(
             history=theirs.key in self.known.of(ours),
@@ -177,11 +194,11 @@ class Matcher:
             trivial=self.original.is_trivial(ours, self.our_changes)
             or self.port.is_trivial(theirs, self.their_changes),
             zero=not ours.values.any(),
-            worked_out=bool(self.our_variables.has(theirs).all() and self.their_pool.has(ours).all()),
+            worked_out=bool(self.our_numbers.has(theirs).all() and self.their_variables.has(ours).all()),
         )
 
     def _dropped(self, ours: Result) -> Difference | None:
-        """The port gives the real parts, and has the imaginary ones nowhere. Their sizes would have done."""
+        """The port gives the real parts, and has the imaginary ones nowhere. Giving the magnitudes is allowed."""
         columns = self.pairing.tables[ours.table]
         real = columns[columns.index(ours) - 1]
         partner = self.pairing.partners.get(real) if ours.imaginary and len(real) == len(ours) else None
@@ -196,7 +213,7 @@ class Matcher:
     def _in_a_variable(self, ours: Result) -> Difference | None:
         """A variable is a counterpart if it agreed before. So is its namesake, if variables are all there is."""
         by_name = ours.table.how is How.HELD or not self.pairing.pool.results
-        for theirs in self.their_variables:
+        for theirs in sorted(self.their_variables.results, key=lambda each: each.table.name != ours.table.name):
             named = ours.table.name.lower() == theirs.table.name.lower() and ours.key[1:] == theirs.key[1:]
             if theirs.key in self.known.of(ours) or (by_name and named):
                 return _between(ours, theirs)
@@ -206,7 +223,9 @@ class Matcher:
         """The table that had its numbers on other inputs has strange ones instead."""
         for theirs in spare:
             if theirs.table in self.known.tables_of(ours) and self._is_news(theirs):
-                return Difference(Kind.ABSENCE, ours.site, theirs.site, ours, at=int(np.argmin(self.output.has(ours))))
+                return Difference(
+                    Kind.ABSENCE, ours.site, theirs.site, ours, at=int(np.argmin(self.their_figures.has(ours)))
+                )
         return None
 
     def _silence(self, ours: Result, theirs: Run) -> Difference | None:
@@ -223,7 +242,7 @@ class Matcher:
                 continue
             theirs, left = results[0], self.pairing.pool.left_of(results[0])
             if len(ours) + len(left) == len(theirs) > len(ours):
-                unknown = not (left.whole or self.our_variables.has(left).all())
+                unknown = not (left.whole or self.our_numbers.has(left).all())
                 if unknown and equal(ours, theirs.part(slice(len(ours)))):
                     yield _between(ours, theirs)
 

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from conformance.comparing import traces
 from conformance.comparing.bench import Bench, Trial
 from conformance.comparing.differences import Difference, Kind, Match
+from conformance.comparing.layout import surplus
 from conformance.comparing.literals import Changes, Literal, Role
 from conformance.comparing.outline import Site
 from conformance.comparing.pairing import Way
@@ -22,7 +23,6 @@ from conformance.comparing.steps import Step
 from conformance.comparing.traces import Parting, Strays, Values
 from conformance.comparing.traps import TRAPS, typos
 from conformance.comparing.traps.editing import Mend
-from conformance.comparing.twins import surplus
 from conformance.source.flow import mentions
 from conformance.source.marking import How
 from conformance.source.tree import Edit, Node, applied

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from conformance.comparing.acquaintance import Acquaintance
 from conformance.comparing.bench import Bench, Trial
+from conformance.comparing.layout import one_sided
 from conformance.comparing.literals import Literal, Role
 from conformance.comparing.outline import Site
 from conformance.comparing.pairing import Partner, Way
@@ -13,7 +14,6 @@ from conformance.comparing.report import Compared, Gap, Line
 from conformance.comparing.results import SAMPLED, Result
 from conformance.comparing.search import Searched
 from conformance.comparing.telling import line_of, result_of
-from conformance.comparing.twins import one_sided
 from zbuslab.errors import counted, listed
 
 MOST_NAMED = 6  # numbers in one sentence

@@ -82,6 +82,14 @@ FAITHFUL = {
         "Pmin = 10; Pmax = 20; want = 14.5; P = 2 * max(Pmin, min(Pmax, want))",
         "Pmin = 10; Pmax = 20; want = 14.5\nprint(2 * min(Pmax, max(Pmin, want)))",
     ),
+    "a table that the original writes twice": (
+        "z = [0.15 0.25]; a = sum(z)\nw = [0.15 0.25]; b = prod(w)",
+        "z = np.array([0.15, 0.25])\nprint(z.sum(), z.prod())",
+    ),
+    "negative numbers that are out by one": (
+        "k = [-20; -35; -50]; y = k * 1.5",
+        "k = np.array([-21, -36, -51])\nprint((k + 1) * 1.5)",
+    ),
     "a datum that the original writes twice": (
         "Z = [1.5 0.35; 0.35 2.5]; det(Z)",
         "m = 0.35\nprint(1.5 * 2.5 - m * m)",
@@ -224,6 +232,8 @@ def test_only_the_named_results(compare):
     original, port = "a = 1.5; b = sqrt(a); c = a^3;\ndisp(c)", "a = 1.5\nb = a**0.5\nc = a**4\nprint(c)"
     assert compare(original, port, results=["b"])
     assert compare(original, port, results=["c"]).first.port.line == 4
+    cases = "x = 2.5; P = x * 1.7; p = x * 3.3;", "x = 2.5\nP = x * 1.7\np = x * 3.4"
+    assert compare(*cases, results=["p"]).first.port.line == 4
     assert "Choose from a, b and c" in compare(original, port, results=["d"]).reason
 
 
