@@ -25,14 +25,20 @@ def register(commands: Any) -> None:
         "compare",
         help="prove a port against its original, in MATLAB or Python, and name the line where they part",
         description="Run two numerical scripts on the same inputs, and then on varied ones, and match what they print, "
-        "return, save and plot. Exit status 0: the same; 1: they differ, or could not be compared.",
+        "return, save and plot. Exit status 0: the same; 1: they differ, or could not be compared; 2: bad input.",
     )
     parser.set_defaults(run=run)
     parser.add_argument("original", metavar="ORIGINAL", help="a .m, .mlx, .py or .ipynb file; a recording; or a folder")
     parser.add_argument("port", metavar="PORT", nargs="?", help="a script or a folder; may be left out with --record")
     parser.add_argument("--answers", metavar="FILE", help="what is typed, a line for each prompt")
     parser.add_argument("--arguments", metavar="TEXT", help="a function's arguments, in MATLAB's notation")
-    parser.add_argument("--results", metavar="NAME", nargs="+", default=[], help="only these variables of the original")
+    parser.add_argument(
+        "--results",
+        metavar="NAME",
+        nargs="+",
+        default=[],
+        help="only these variables of the original; put it after the scripts",
+    )
     parser.add_argument(
         "--record", metavar="FILE", help="keep the original's runs, to compare with where there is no Octave"
     )
@@ -80,6 +86,8 @@ def _check(options: argparse.Namespace, original: Path, port: Path | None) -> No
             raise ZbusError(f"there is no file {path}. Check the name and the folder.")
     if port is None and (not options.record or options.watch or options.out):
         raise ZbusError("there is no port to compare with. Name it: zbuslab compare ORIGINAL PORT.")
+    if port and port.suffix.lower() == ".json":
+        raise ZbusError(f"{port} cannot be a port. A recording comes first: zbuslab compare {port} {original}.")
     if port and original.is_dir() != port.is_dir():
         raise ZbusError(f"one of {original} and {port} is a folder. Name two scripts, or two folders.")
     if original.is_dir() and (options.answers or options.arguments or options.results):

@@ -15,6 +15,8 @@ from conformance.comparing.results import Result
 from conformance.source.marking import How
 
 SHARED = 0.5  # of two results' entries, or of the fewer words, that counts as having them in common
+SHORTEST_CURVE = 5  # entries
+CLOSE = 0.05  # of a curve's span
 
 
 class Strength(IntEnum):
@@ -32,7 +34,7 @@ class Evidence(NamedTuple):
     place: bool  # they come between the same partners
     words: bool
     table: bool  # other columns of their tables are partners
-    entries: bool  # many of them, in the same places
+    entries: bool  # many of them, in the same places; or all of them, nearly
     shuffled: bool  # their tables have the same numbers and as many rows, and one is not the other transposed
     numbers: bool  # all of the original's are somewhere in the port's output
     trivial: bool  # either only repeats an input, or is zero
@@ -76,6 +78,13 @@ def share_entries(ours: Result, theirs: Result) -> bool:
     return False
 
 
+def are_close(ours: Result, theirs: Result) -> bool:
+    """Whether they rise and fall together, as two workings of one curve do."""
+    if not len(ours) == len(theirs) >= SHORTEST_CURVE:
+        return False
+    return bool(abs(ours.values - theirs.values).max() < CLOSE * np.ptp(ours.values))
+
+
 def is_rearranged(ours: Result, theirs: Result) -> bool:
     return len(ours) > 1 and equal(ours.part(np.argsort(ours.values)), theirs.part(np.argsort(theirs.values)))
 
@@ -111,7 +120,7 @@ def are_shuffled(ours: Result, theirs: Result, pairing: Pairing) -> bool:
     if ours.table.width == theirs.table.width > 1:  # two matrices that are shown as such must not be transposed either
         return True
     rows = [joined([each.part(slice(k, k + 1)) for each in a]) for k in range(min(map(len, a)))]
-    return not all(any(equal(row, column) for row in rows) for column in b)
+    return not all(any(is_rearranged(row, column) for row in rows) for column in b)
 
 
 def is_all_there(ours: Result, output: Pool) -> bool:

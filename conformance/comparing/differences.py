@@ -112,7 +112,9 @@ class Matcher:
 
     def _is_a_log(self, ours: Result) -> bool:
         """Another method would have other steps, and another number of them."""
-        return ours.is_a_history or self.original.program.outline.is_in_an_iteration(ours.site)
+        return bool(ours.is_a_history and ours.table.width) or self.original.program.outline.is_in_an_iteration(
+            ours.site
+        )
 
     def _is_news(self, theirs: Result) -> bool:
         """Whether it says something that the original never works out."""
@@ -188,7 +190,7 @@ class Matcher:
             place=counterparts.share_a_place(ours, theirs, self.pairing),
             words=counterparts.share_words(outlines[0].names(ours.site), outlines[1].names(theirs.site)),
             table=counterparts.share_a_table(ours, theirs, self.pairing),
-            entries=counterparts.share_entries(ours, theirs),
+            entries=counterparts.share_entries(ours, theirs) or counterparts.are_close(ours, theirs),
             shuffled=len(ours) == len(theirs) > 1 and counterparts.are_shuffled(ours, theirs, self.pairing),
             numbers=numbers,
             trivial=self.original.is_trivial(ours, self.our_changes)

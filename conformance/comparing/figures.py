@@ -62,14 +62,14 @@ class Rounding(NamedTuple):
         if power is not None and decimals + 1 >= self.digits:
             return float(0.5 * 10.0 ** (power - decimals))
         asked = next((places for places in self.places if places >= decimals), None)
-        if power is None and asked is not None and (decimals or not asked):
-            return float(0.5 * 10.0**-asked)
+        fixed = 0.5 * 10.0**-asked if power is None and asked is not None and (decimals or not asked) else 0.0
         if not value:
-            return 0.0
+            return fixed
         if power is None and not decimals:  # %g and num2str keep five digits or more of what is not quite whole
             shortened = self.digits < SIGNIFICANT and abs(value) >= 10 ** (self.digits - 1)
-            return 0.5 if shortened else min(0.5, abs(value) * NOT_QUITE_WHOLE)
-        return float(0.5 * 10.0 ** min((power or 0) - decimals, np.floor(np.log10(abs(value))) + 1 - self.digits))
+            return max(fixed, 0.5 if shortened else min(0.5, abs(value) * NOT_QUITE_WHOLE))
+        last = min((power or 0) - decimals, np.floor(np.log10(abs(value))) + 1 - self.digits)
+        return max(fixed, float(0.5 * 10.0**last))
 
     def of_array(self, values: Array) -> Array:
         """An array comes at full precision, so it is rounded only if its digits end where the code rounds."""

@@ -52,6 +52,8 @@ class CodeReader:
         for node in source.nodes:
             if node.kind == "number" and not (_shapes(node) or _is_the_unit(node)):
                 yield from self._literal(node, self._name(node), self._is_datum(node))
+            elif node.kind == "string" and node.text[0] in "fF" and self.script.language == "python":
+                yield from _in_braces(node)
             elif node.kind == "function" and node.body and self.script.language == "python":
                 for found in _DEFAULT.finditer(source.text, node.start, source.starts[source.row(node.body[0].start)]):
                     name, value, (start, end) = found["name"], float(found["digits"]), found.span("digits")
@@ -115,6 +117,16 @@ class CodeReader:
         if holder.kind in ("row", "list") and len(holder.parts) > 1 and whole is node and node.text in ("0", "1"):
             return not (mentions(_outermost(holder)) & self.variables) - _CONSTANTS
         return holder.kind in ("row", "list", "keyword") or holder.op in ("=", "dict")
+
+
+def _in_braces(string: Node) -> Iterator[Literal]:
+    """Those of an f-string, whose insides are not in the tree. They are a formula's."""
+    source = string.source
+    for field in re.compile(r"\{[^{}:\[\]'\"]*").finditer(source.text, string.start, string.end):
+        for found in re.compile(rf"(?<![\w.]){DIGITS}(?![\w.])").finditer(source.text, *field.span()):
+            if not set(found[0]) & set("dD"):
+                line = source.line(found.start())
+                yield Literal(source.name, *found.span(), float(found[0]), 1, line, "", Role.CONSTANT)
 
 
 def _is_mathematical(node: Node, cell: Node) -> bool:

@@ -37,6 +37,11 @@ def given_to(
         raise ZbusError(
             f"the answer {quoted(bad)} is not plain text. Save the answers as text, a line for each prompt."
         )
+    if bad := next((line for line in lines if re.fullmatch(r"\s*-?\d+,\d+\s*", line)), None):
+        raise ZbusError(
+            f"answer {lines.index(bad) + 1}, {quoted(bad)}, is two numbers to MATLAB and none to Python. Write one "
+            "number with a point, or two with a space after the comma."
+        )
     return Given(tuple(line.strip() for line in lines), text, tuple(results))
 
 

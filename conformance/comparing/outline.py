@@ -40,7 +40,17 @@ class Outline:
     def __init__(self, script: Script, function: Node | None) -> None:
         self.script, self.function, self.files = script, function, list(script.sources)
         self.slices = Slices(script)
-        for name in ("site", "statements", "words", "numbers", "rounding", "names", "behind", "calls_behind"):
+        for name in (
+            "site",
+            "statements",
+            "words",
+            "numbers",
+            "rounding",
+            "names",
+            "behind",
+            "calls_behind",
+            "is_a_listing",
+        ):
             setattr(self, name, cache(getattr(self, name)))
 
     def site(self, file: int, line: int, variable: str) -> Site:
@@ -123,7 +133,16 @@ class Outline:
     def is_in_an_iteration(self, site: Site) -> bool:
         """Whether it stands in a loop that goes on until something is so, which another method would not have."""
         loops = (each for node in self.statements(site) for each in node.ancestors() if each.kind == "loop")
+        loops = (loop for loop in loops if not any(node.callee in ASKING for node in loop.walk()))  # that is a menu
         return any(loop.op != "for" or any(node.op == "break" for node in loop.walk()) for loop in loops)
+
+    def is_a_listing(self, site: Site) -> bool:
+        """Whether it goes through an array, entry by entry."""
+        for node in self.statements(site):
+            counters = {each.text for loop in node.ancestors() if loop.kind == "loop" for each in loop.targets}
+            if any(counters & mentions(each) for each in node.expressions() if each.kind == "index"):
+                return not self.is_in_an_iteration(site)
+        return False
 
     def is_chosen(self, site: Site) -> bool:
         """Whether a test decides if it runs, and once."""

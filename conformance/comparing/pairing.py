@@ -128,13 +128,9 @@ class Pairing:
         """The original shows each iteration, and the port shows the last and no other."""
         for ours in self.unpaired:
             last = ours.part(slice(-ours.last, None))
-            if len(ours) > len(last) and not (ours.counts or (not ours.table.width and self._is_listing(ours))):
+            if len(ours) > len(last) and ours.is_a_history and not (ours.counts or self.pool.has(ours).all()):
                 places = self.pool.find(last, _may_hold(ours, partial(ge, len(last))))
                 self._take([ours], places, Way.LAST)
-
-    def _is_listing(self, ours: Result) -> bool:
-        """Whether the port has other rows of it too, so that its rows are not the showings of one thing."""
-        return bool(self.pool.has(ours)[:-1].all())
 
     def _polar(self) -> None:
         """Near an axis, a size may have been paired with one of the parts already, so that one can be used again."""

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from conformance.comparing import traces
 from conformance.comparing.bench import Bench, Trial
 from conformance.comparing.differences import Difference, Kind, Match
-from conformance.comparing.layout import surplus
+from conformance.comparing.layout import is_rare, surplus
 from conformance.comparing.literals import Changes, Literal, Role
 from conformance.comparing.outline import Site
 from conformance.comparing.pairing import Way
@@ -178,7 +178,7 @@ class Placer:
             yield from self._of_traps([node], common=True)
             yield from self._of_typos([node])
         yield from self._of_traps(rest, common=True)
-        yield from self._of_typos(rest)
+        yield from self._of_typos(rest, signs_only=not suspects)  # with every variable right, more would only offset it
 
     def _of_traps(self, statements: Sequence[Node], common: bool) -> Iterator[Candidate]:
         for trap in TRAPS if self.port.script.language == "python" else ():
@@ -186,15 +186,16 @@ class Placer:
                 nodes = (node for statement in statements for node in (statement, *statement.expressions()))
                 yield from (Candidate(mend, trap.name, trap.lesson) for node in nodes for mend in trap.find(node))
 
-    def _of_typos(self, statements: Sequence[Node]) -> Iterator[Candidate]:
+    def _of_typos(self, statements: Sequence[Node], signs_only: bool = False) -> Iterator[Candidate]:
         python = self.port.script.language == "python"
-        for find in (typos.in_signs, typos.in_terms, typos.in_names):
+        for find in [typos.in_signs] if signs_only else [typos.in_signs, typos.in_terms, typos.in_names]:
             nodes = (node for statement in statements for node in (statement, *statement.expressions()))
             yield from (Candidate(mend) for node in nodes for mend in find(node, python))
 
     def _of_data(self) -> Iterator[Candidate]:
         """A number that was copied wrongly, and a datum that is written again where its variable should be."""
         in_code = [each for each in self.surplus[1] if each.file in self.port.script.sources]
+        in_code = [each for each in in_code if each.role is not Role.CONSTANT or is_rare(each.value)]
         for ours, theirs, mend in islice(typos.for_data(self.surplus[0], in_code), MAX_DATA):
             lesson = f"The port has {theirs.signed:.12g} where the original has {ours.signed:.12g}."
             yield Candidate(mend, "other-datum", lesson, self._site_of(ours))
@@ -257,7 +258,8 @@ def _agrees(trial: Trial, mended: Match) -> bool:
 def _ends_the_first(trial: Trial, mended: Match) -> bool:
     assert trial.match
     first = trial.match.differences[0].ours
-    return first is not None and not first.whole and _paired(trial.match) | {first.key} <= _paired(mended)
+    in_order = not trial.match.differences[0].rearranged
+    return first is not None and in_order and not first.whole and _paired(trial.match) | {first.key} <= _paired(mended)
 
 
 def _runnable(mend: Mend) -> Mend:

@@ -57,7 +57,9 @@ class Pool:
         return bool(self.free[self.places[result]].all())
 
     def left_of(self, result: Result) -> Result:
-        return result.part(self.free[self.places[result]])
+        """A zero may have been taken for any other zero, so it stays while anything else is left."""
+        free = self.free[self.places[result]]
+        return result if free.any() and not result.values[~free].any() else result.part(free)
 
     def take(self, places: Array) -> list[Result]:
         """The results that those numbers are in."""

@@ -19,6 +19,7 @@ from conformance.source.marking import How
 from conformance.source.script import Copy, Function, Inputs, Script
 from conformance.source.tree import Edit
 from conformance.source.watching import Watch
+from zbuslab.errors import counted
 
 TIMEOUT = 10.0  # seconds of processor time for a run on the script's own numbers
 LONGER = 10  # times the work of that run, after which one on other numbers is taken to be going nowhere
@@ -220,7 +221,11 @@ class Program:
         questions, count = self.script.questions, len(self.given.answers)
         asking = questions[question] if question is not None and question < len(questions) else None
         what = f'asks "{asking.text}"' if asking and asking.text else "asks a question"
-        why = f"after the last of the {count} answers. Add more" if count else "and there are no answers. Put them"
+        why = (
+            f"after {counted(count, 'answer')}, and there are no more. Add it"
+            if count
+            else "and there are no answers. Put them"
+        )
         message = f"it {what} {why} in a file, a line for each prompt, and name that with --answers"
         return Failure("answers", message, *(Site.of(asking.node) if asking else (self.name, 0)))
 

@@ -21,10 +21,11 @@ class Line:
     file: str
     line: int
     code: str = ""
-    cell: int | None = None  # of a notebook
+    cell: int | None = None  # of a notebook, whose `line` counts through all its code
+    line_in_cell: int | None = None
 
     def __str__(self) -> str:
-        return f"{self.file}:{self.line}" + (f" (cell {self.cell})" if self.cell else "")
+        return f"{self.file}:{self.line}" + (f" (line {self.line_in_cell} of cell {self.cell})" if self.cell else "")
 
 
 @dataclass(frozen=True)

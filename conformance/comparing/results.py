@@ -46,7 +46,7 @@ class Result:
     exact: bool = False  # it was not rounded
     fixed: bool = False  # part of a message's own wording, as the 3 of "3-phase" is
     named: bool = False  # each of its rows has words of its own
-    is_a_history: bool = False  # of an array that was shown again and again
+    is_a_history: bool = False  # of one thing that was shown again and again
 
     @property
     def key(self) -> Key:
@@ -125,6 +125,9 @@ class _Reader:
             matrix, order = matrix.T, order.T
         self.matrices[Table(site, how, name, matrix.shape[1])].append((matrix, order))
 
+    def _is_a_history(self, table: Table, showings: int) -> bool:
+        return showings > 1 and not self.outline.is_a_listing(table.site)
+
     def from_text(self) -> Iterable[Result]:
         for table, rows in self.lines.items():
             columns: dict[int, list[tuple[int, Figure]]] = defaultdict(list)
@@ -145,7 +148,9 @@ class _Reader:
                     fixed,
                     len(self.wordings[table]) == len(rows) > 1,
                 )
-                yield Result(table, column, values, rounding, np.array(order), last, *flags)
+                yield Result(
+                    table, column, values, rounding, np.array(order), last, *flags, self._is_a_history(table, len(rows))
+                )
 
     def from_matrices(self) -> Iterable[Result]:
         times = Counter(table[:3] for table, showings in self.matrices.items() for _ in showings)
@@ -157,5 +162,9 @@ class _Reader:
             for column in range(table.width):
                 for k, part in enumerate(parts):
                     cells = part[:, column], errors[k][:, column], order[:, column] + k
-                    last, exact, again = len(showings[-1][0]), not errors[k].any(), times[table[:3]] > 1
+                    last, exact, again = (
+                        len(showings[-1][0]),
+                        not errors[k].any(),
+                        self._is_a_history(table, times[table[:3]]),
+                    )
                     yield Result(table, column, *cells, last, bool(k), exact, is_a_history=again)

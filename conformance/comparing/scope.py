@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from conformance.comparing.acquaintance import Acquaintance
 from conformance.comparing.bench import Bench, Trial
+from conformance.comparing.crossings import crossed
 from conformance.comparing.layout import one_sided
 from conformance.comparing.literals import Literal, Role
 from conformance.comparing.outline import Site
@@ -61,9 +62,19 @@ class Scope:
             return "None of the original's results has a partner in the port. Have the port print or return them."
         if self.doubts:
             return f"{result_of(self.doubts[0])} {_REMEDY}"
+        if pair := crossed(self.original, self.port, dict(self.partners)):
+            places = listed(dict.fromkeys(each.site for each in pair))
+            return f"The port has two results of {places} under each other's names, or in each other's places."
+        wanted = self.original.given.results
+        if absent := [each.table.name for each in self.missing if wanted and not self._cause(each)]:
+            return f"The port has nothing like {listed(dict.fromkeys(absent))}. Have it work that out, and print it."
         outline = self.original.outline
         lacking = [each for each in self.own_missing if self._says_something(each) and not self.side.solver(each)]
-        final = [each.site for each in lacking if not outline.is_in_an_iteration(each.site) and not each.is_a_history]
+        final = [
+            each.site
+            for each in lacking
+            if not outline.is_in_an_iteration(each.site) and not (each.is_a_history and each.table.width)
+        ]
         if final and self.spare:
             ours, theirs = final[0], self.spare[0].site
             return f"What {ours} gives is not in the port, and what {theirs} gives is not in the original. {_REMEDY}"
@@ -129,7 +140,10 @@ class Scope:
             if literals := [each for each in literals if each.role is not Role.CONSTANT]:
                 yield Gap("one-sided", f"Only {program.name} has {_valued(literals)}.")
         if unvaried := [each for each in searched.unvaried if each not in lone[0][1]]:
-            yield Gap("not-varied", f"No twin in the port was shown for {_named(unvaried)}, which kept its value.")
+            yield Gap(
+                "not-varied",
+                f"Not varied, since no run showed which number of the port is the same: {_named(unvaried)}.",
+            )
         if searched.declined:
             trial = searched.declined[0]
             literal = self.original.by_key[key := next(iter(trial.changes))]

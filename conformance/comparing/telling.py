@@ -12,7 +12,7 @@ from conformance.comparing.outline import Site
 from conformance.comparing.placing import Basis, Place
 from conformance.comparing.program import Program
 from conformance.comparing.report import Change, Curve, First, Line, Value
-from conformance.comparing.results import Result
+from conformance.comparing.results import WIDEST, Result
 from conformance.comparing.steps import Step
 from conformance.comparing.traces import Parting, entry_of
 from conformance.source.marking import How
@@ -28,8 +28,10 @@ _GIVES = {How.PRINTED: "prints", How.RETURNED: "returns", How.SAVED: "saves", Ho
 def line_of(program: Program, site: Site) -> Line:
     starts = program.script.cells if site.file == program.script.name else ()
     cells = [(start, number) for number, start in enumerate(starts, 1) if start]
-    cell = cells[bisect_right(cells, (site.line, np.inf)) - 1][1] if cells and site.line else None
-    return Line(site.file, site.line, program.outline.code(site), cell)
+    if not (cells and site.line):
+        return Line(site.file, site.line, program.outline.code(site))
+    start, cell = cells[bisect_right(cells, (site.line, np.inf)) - 1]
+    return Line(site.file, site.line, program.outline.code(site), cell, site.line - start + 1)
 
 
 def first_of(bench: Bench, trial: Trial, place: Place) -> First:
@@ -121,6 +123,8 @@ def result_of(difference: Difference) -> str:
     a, b = _apart(ours.values[at], theirs.values[at])
     part = " as an imaginary part" if ours.imaginary else ""
     entry = f", in entry {at + 1} of {len(ours)}" if len(ours) > 1 else ""
+    if ours.table.width > 1 and not ours.is_a_history:
+        entry = f", in row {at + 1}, column {ours.column + 1}" if ours.table.width <= WIDEST >= len(ours) else entry
     return f"{gives} {a}{part} where {other} {b}{entry}."
 
 

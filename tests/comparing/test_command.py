@@ -75,6 +75,8 @@ def test_a_damaged_recording_gets_a_message(cli):
     [
         ([FLOW, "none.py"], "there is no file none.py"),
         ([FLOW], "no port to compare with"),
+        ([FLOW, "mine.json"], "A recording comes first"),
+        ([FLOW, FLOW, "--answers", "commas.txt"], "answer 2, '3,5'"),
         ([FLOW, COURSE / "python"], "two scripts, or two folders"),
         ([FLOW, FLOW, "--record", "mine.json"], "would be lost"),
         ([FLOW, FLOW, "--record", "r.txt"], "End its name with .json"),
@@ -88,6 +90,7 @@ def test_a_damaged_recording_gets_a_message(cli):
 )
 def test_bad_input(cli, words, message):
     Path("mine.json").write_text("{}")
+    Path("commas.txt").write_text("1\n3,5\n")
     done = cli("compare", *words)
     assert (done.status, done.out, Path("mine.json").read_text()) == (2, "", "{}") and message in done.err
 

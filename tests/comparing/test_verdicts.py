@@ -220,6 +220,24 @@ def test_arguments_of_every_kind(compare):
     assert report and sum(each.numbers for each in report.compared) == 6
 
 
+def test_outputs_in_each_others_places(compare):
+    original = "function [p, q] = a(x)\np = x / 3;\nq = x / 7;\nend"
+    assert "each other's places" in compare(original, "def a(x): return x / 7, x / 3", arguments="2.5").reason
+
+
+def test_the_last_row_of_a_table_is_not_its_last_iteration(compare):
+    original = "v = [1.02 0.97 0.94];\nfor k = 1:3\n  fprintf('Bus %d: %.3f\\n', k, v(k) * 11);\nend"
+    port = "v = [1.02, 0.97, 0.94]\nfor k in range(1, 4): pass\nprint(f'Bus {k}: {v[k - 1] * 11:.3f}')"
+    assert compare(original, port).verdict == "differs"
+
+
+def test_numbers_and_slips_inside_an_f_string(compare):
+    report = compare("R = 4.7;\nI = 100 / R", "print(f'{100 / 4.7:.2f}')")
+    assert report and report.inputs > 1 and not report.not_compared
+    first = compare("R = 4.7;\nI = 100 / R", "R = 4.7\nI = 100 / R\nprint(f'{-I:.2f}')").first
+    assert (first.port.line, first.mend) == (4, "")
+
+
 def test_a_script_that_asks_against_a_function(compare):
     files = {"data.m": "function data = data()\ndata = [0.25 1.5; 0.35 2.5];"}
     original = "data = data();\nload = input('Load: ');\nP = load * data(:, 1) ./ data(:, 2)"
@@ -232,6 +250,7 @@ def test_only_the_named_results(compare):
     original, port = "a = 1.5; b = sqrt(a); c = a^3;\ndisp(c)", "a = 1.5\nb = a**0.5\nc = a**4\nprint(c)"
     assert compare(original, port, results=["b"])
     assert compare(original, port, results=["c"]).first.port.line == 4
+    assert "nothing like c" in compare(original, "a = 1.5\nb = a**0.5", results=["b", "c"]).reason
     cases = "x = 2.5; P = x * 1.7; p = x * 3.3;", "x = 2.5\nP = x * 1.7\np = x * 3.4"
     assert compare(*cases, results=["p"]).first.port.line == 4
     assert "Choose from a, b and c" in compare(original, port, results=["d"]).reason
@@ -255,6 +274,16 @@ def test_same_says_what_it_did_not_compare(compare):
         ("a = 1.5; b = a^2;", "print(2.25)", "--results"),
         ("b = sqrt(1.5)", "print('done')", "has a partner"),
         ("a = 1.5\nb = sqrt(a)", "print(1.5)", "has a partner"),
+        (
+            "V = 2.5; P = V * 0.8\nQ = V * 0.7",
+            "V = 2.5\nprint('Q =', V * 0.8)\nprint('P =', V * 0.7)",
+            "each other's names",
+        ),
+        (
+            "t = [1.5 2.5 4.1]; plot(t, t .^ 2)",
+            "import matplotlib.pyplot as plt\nt = np.array([1.5, 2.5, 4.1])\nplt.plot(t**2, t)",
+            "each other's places",
+        ),
         ("b = 2 * rand(1, 3)", "print(2 * np.random.rand(3))", "random numbers"),
         (
             "a = 1.5; b = sqrt(a)\nv = a ./ (1:4)",
