@@ -46,10 +46,8 @@ class Evidence(NamedTuple):
         return sum((self.history, self.length, self.shape, self.place, self.words, self.table, self.entries))
 
     def strength(self, order: Order) -> Strength:
-        if self.numbers:  # then only their order is at stake
-            aligned = self.length and (self.history or self.entries or self.table or self.shuffled)
-            in_order = self.length and self.shape and (self.words or order is Order.SORTED)
-            return Strength.PROOF if (aligned or in_order) and order is not Order.ARBITRARY else Strength.NONE
+        if self.numbers:
+            return self._of_the_order(order)
         if self.history or self.entries:
             return Strength.PROOF
         circumstances = self.place + self.words + self.table
@@ -60,6 +58,15 @@ class Evidence(NamedTuple):
         if self.length and (circumstances > 1 or (not self.worked_out and (self.words or self.table))):
             return Strength.PROOF
         return Strength.DOUBT if (self.length and not self.worked_out) or circumstances > 1 else Strength.NONE
+
+    def _of_the_order(self, order: Order) -> Strength:
+        """All the numbers are there. A port lays out text as it likes, so only an array's order is beyond doubt."""
+        aligned = self.history or self.entries or self.table or self.shuffled
+        if order is Order.ARBITRARY or not self.length:
+            return Strength.NONE
+        if self.history or (self.shape and (aligned or self.words or order is Order.SORTED)):
+            return Strength.PROOF
+        return Strength.DOUBT if aligned else Strength.NONE
 
 
 def can_stand_for(ours: Result, theirs: Result) -> bool:

@@ -80,13 +80,15 @@ class Matcher:
         spare = [each for each in map(pairing.pool.left_of, repeatable) if len(each) and not each.counts]
         suspects = [each for each in pairing.unpaired if not self._is_excused(each, spare)]
         proved, doubts = self._in_their_place(suspects, spare)
-        self._pair_the_rest(proved)
+        self._pair_the_rest([*proved, *(each for each, doubt in doubts.items() if doubt.rearranged)])
         for result in (each for each in suspects if each not in proved and each not in pairing.partners):
+            if result in doubts and doubts[result].rearranged:
+                continue
             found = self._dropped(result) or self._in_a_variable(result) or self._absence(result, spare)
             if difference := found or self._silence(result, theirs):
                 proved[result] = difference
         doubts = {each: doubt for each, doubt in doubts.items() if self._still_stands(each, doubt)}
-        if self._bear_each_other_out(doubts):
+        if self._bear_each_other_out([each for each, doubt in doubts.items() if not doubt.rearranged]):
             proved, doubts = doubts | proved, {}
 
         differences = [*(proved[each] for each in pairing.ours if each in proved), *self._overruns()]
@@ -130,7 +132,7 @@ class Matcher:
         result agrees, or if there are many and no fewer than agree."""
         direct = (each for each, partner in self.pairing.partners.items() if partner.way is not Way.HELD)
         agreed = sum(not (each.whole or self.original.is_trivial(each, self.our_changes)) for each in direct)
-        return not agreed or len(doubts) >= max(MANY, agreed)
+        return len(doubts) >= (max(MANY, agreed) if agreed else 1)
 
     def _is_excused(self, ours: Result, spare: Sequence[Result]) -> bool:
         """The numbers of rows need no partner. A solver that picks its own steps gives as many values as it likes."""

@@ -55,13 +55,17 @@ class Scope:
 
     def doubt(self) -> str:
         """Why the two cannot be called the same, though no difference was shown; or ''."""
+        if self.doubts and self.doubts[0].rearranged:
+            return (
+                f"{result_of(self.doubts[0])} The port has all these numbers, in another order. See if that is meant."
+            )
+        if self.doubts:
+            return f"{result_of(self.doubts[0])} {_REMEDY}"
         if not self.partners or (self.missing and not any(self._says_something(each) for each, _ in self.partners)):
             causes = sorted({self._cause(each) for each in self.missing} - {""})
             if causes:
                 return f"Its results come from {listed(causes)}. Give both programs the same numbers, from a file."
             return "None of the original's results has a partner in the port. Have the port print or return them."
-        if self.doubts:
-            return f"{result_of(self.doubts[0])} {_REMEDY}"
         if pair := crossed(self.original, self.port, dict(self.partners)):
             places = listed(dict.fromkeys(each.site for each in pair))
             return f"The port has two results of {places} under each other's names, or in each other's places."
