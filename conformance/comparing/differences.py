@@ -182,6 +182,7 @@ class Matcher:
 
     def _evidence(self, ours: Result, theirs: Result) -> Evidence:
         outlines = self.original.program.outline, self.port.program.outline
+        wording = outlines[1].names(theirs.site)
         numbers = counterparts.is_rearranged(ours, theirs) or self._is_all_there(ours)
         # Part of the port's column is paired already, so what is left has its length by chance.
         remnant = not any(each.key == theirs.key and len(each) == len(theirs) for each in self.pairing.pool.results)
@@ -190,7 +191,8 @@ class Matcher:
             length=len(ours) == len(theirs) and not (numbers and remnant),
             shape=ours.table.width == theirs.table.width > 0,
             place=counterparts.share_a_place(ours, theirs, self.pairing),
-            words=counterparts.share_words(outlines[0].names(ours.site), outlines[1].names(theirs.site)),
+            words=counterparts.share_words(outlines[0].names(ours.site), wording)
+            or (len(ours.table.name) > 2 and ours.table.name.lower() in wording),
             table=counterparts.share_a_table(ours, theirs, self.pairing),
             entries=counterparts.share_entries(ours, theirs) or counterparts.are_close(ours, theirs),
             shuffled=len(ours) == len(theirs) > 1 and counterparts.are_shuffled(ours, theirs, self.pairing),

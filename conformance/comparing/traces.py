@@ -121,9 +121,10 @@ class Strays:
                 agree.append(bool(equal))
             else:  # the other may work it out entry by entry, or change its sign on the way into a function
                 agree.append(bool(other.have(step.fresh).all() or (step.passed and other.have(-step.fresh).all())))
+        right = [step.values.size if equal else len(step.fresh) for step, equal in zip(steps, equals, strict=True)]
         lapses = _lapses(steps, other.steps)
         agree = [agrees and k not in lapses for k, agrees in enumerate(agree)]
-        uncleared = _uncleared(steps, agree, outline) | {k for k in lapses if steps[k].values.size > 1}
+        uncleared = _uncleared(steps, agree, right, outline) | {k for k in lapses if steps[k].values.size > 1}
         self.steps = [steps[k] for k in sorted(uncleared)]
         self.cleared_too = [step for step, agrees in zip(steps, agree, strict=True) if not agrees]
 
@@ -161,8 +162,9 @@ def _lapses(steps: Sequence[Step], others: Sequence[Step]) -> set[int]:
     return found
 
 
-def _uncleared(steps: Sequence[Step], agree: Sequence[bool], outline: Outline) -> set[int]:
-    """A value is cleared by a right one that is made from it, unless that has only picked a right part of it."""
+def _uncleared(steps: Sequence[Step], agree: Sequence[bool], right: Sequence[int], outline: Outline) -> set[int]:
+    """A value is cleared by a right one that is made from it, unless that has only picked a right part of it.
+    `right` is how many of its numbers a step that agrees has shown to be right."""
     vouched: dict[str, int] = {}  # for each variable as it stands, the size of the right value that is made from it
     found, operands = set(), cache(partial(_operands, outline))
     for k, step in reversed(list(enumerate(steps))):
@@ -173,7 +175,7 @@ def _uncleared(steps: Sequence[Step], agree: Sequence[bool], outline: Outline) -
             found.add(k)
         elif not step.passed and (cleared or is_telling(step.fresh).any()):
             for word in operands(step.site):
-                vouched[word] = max(vouched.get(word, 0), size, step.values.size)
+                vouched[word] = max(vouched.get(word, 0), size, step.values.size if cleared else right[k])
     return found
 
 

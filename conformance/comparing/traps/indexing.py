@@ -35,8 +35,11 @@ def _reshape_order(node: Node) -> Iterator[Mend]:
     ("s = Y.sum(axis=0)", "s = Y.sum(axis=1)"),
     ("m = np.mean(A)", "m = np.mean(A, axis=0)"),
     ("s = np.sum(A, 1)", "s = np.sum(A, 0)"),
+    ("q = np.max(x, 0)", "q = np.maximum(x, 0)"),
 )
 def _axis(node: Node) -> Iterator[Mend]:
+    if node.callee in ("max", "min") and node.parts[0].kind == "field" and len(positional(node)) == 2:
+        yield [renamed(node, f"{node.callee}imum")]  # NumPy takes the second for an axis
     if node.callee in _REDUCING and node.parts[0].kind == "field":
         if node.parts[-1].text in ("0", "1"):
             yield [node.parts[-1].replaced(str(1 - int(node.parts[-1].text)))]
