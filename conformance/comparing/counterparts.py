@@ -39,6 +39,7 @@ class Evidence(NamedTuple):
     numbers: bool  # all of the original's are somewhere in the port's output
     trivial: bool  # either only repeats an input, or is zero
     zero: bool  # the original's is
+    labels: bool  # the original's may only name its rows, which the port may name otherwise
     worked_out: bool  # each program has the other's in a variable, and only does not show it
 
     @property
@@ -52,9 +53,8 @@ class Evidence(NamedTuple):
             return Strength.PROOF
         circumstances = self.place + self.words + self.table
         if self.trivial:
-            return (
-                Strength.PROOF if self.length and circumstances > 1 and (self.table or not self.zero) else Strength.NONE
-            )
+            telling = (self.table or not self.zero) and not self.labels
+            return Strength.PROOF if self.length and circumstances > 1 and telling else Strength.NONE
         if self.length and (circumstances > 1 or (not self.worked_out and (self.words or self.table))):
             return Strength.PROOF
         return Strength.DOUBT if (self.length and not self.worked_out) or circumstances > 1 else Strength.NONE

@@ -200,6 +200,7 @@ class Matcher:
             trivial=self.original.is_trivial(ours, self.our_changes)
             or self.port.is_trivial(theirs, self.their_changes),
             zero=not ours.values.any(),
+            labels=ours.leads and len(self.pairing.tables[ours.table]) > 1,
             worked_out=bool(self.our_numbers.has(theirs).all() and self.their_variables.has(ours).all()),
         )
 

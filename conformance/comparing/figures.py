@@ -20,7 +20,7 @@ _FIGURE = re.compile(
 )
 _ROUNDED = re.compile(r"(?:round\w*\((?:[^{}\n]*,\s*)?(?:decimals\s*=\s*)?|precision\W+)(\d{1,2})\s*[),]")
 _SCALED = re.compile(r"round\(.*\)\s*\.?/\s*1(0+)\b")  # round(100 * x) / 100
-_UNTOLD = re.compile(r"round\(.*,\s*[A-Za-z_]\w*\)|\.\*f|\.\{\w+\}f")  # a variable says how many places
+_UNTOLD = re.compile(r"round\(.*,\s*[A-Za-z_]\w*\)|round as |\.\*f|\.\{\w+\}f")  # a variable says how many places
 _FIXED = re.compile(r"\.(\d{1,2})(?:f|%\})")
 _SIGNIFICANT = re.compile(r"[%:][-+ <>^\d]*\.(\d{1,2})([eEgG])")
 _FORMATTED = re.compile(r"[%:][^%{}'\"]{0,6}[deEfgGi]")

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformance.comparing.pools import Pool, couples, equal, joined, other_forms
+from conformance.comparing.pools import WIDEST_ANGLE, Pool, couples, equal, joined, other_forms
 from conformance.comparing.results import Result, Table
 from conformance.source.marking import How
 
@@ -196,7 +196,8 @@ class Pairing:
             *held,
             *(form for a, b in couples(held) if b.imaginary for pair in other_forms(a, b) for form in pair),
         ]
-        pool = Pool(variables) if results else self.pool
+        # The angle of a zero would equal anything.
+        pool = Pool([each.part(each.margin < WIDEST_ANGLE * (1 + abs(each.values))) for each in variables if results])
         for ours in results:
             if (places := self.pool.find(ours, _may_hold(ours), again=True)) is not None:
                 self._take([ours], places, Way.REPEATED)

@@ -178,7 +178,7 @@ class Placer:
             yield from self._of_traps([node], common=True)
             yield from self._of_typos([node])
         yield from self._of_traps(rest, common=True)
-        yield from self._of_typos(rest, signs_only=not suspects)  # with every variable right, more would only offset it
+        yield from self._of_typos(rest, plain=not suspects)  # with every variable right, more would only offset it
 
     def _of_traps(self, statements: Sequence[Node], common: bool) -> Iterator[Candidate]:
         for trap in TRAPS if self.port.script.language == "python" else ():
@@ -186,9 +186,9 @@ class Placer:
                 nodes = (node for statement in statements for node in (statement, *statement.expressions()))
                 yield from (Candidate(mend, trap.name, trap.lesson) for node in nodes for mend in trap.find(node))
 
-    def _of_typos(self, statements: Sequence[Node], signs_only: bool = False) -> Iterator[Candidate]:
+    def _of_typos(self, statements: Sequence[Node], plain: bool = False) -> Iterator[Candidate]:
         python = self.port.script.language == "python"
-        for find in [typos.in_signs] if signs_only else [typos.in_signs, typos.in_terms, typos.in_names]:
+        for find in [typos.in_signs, typos.in_order, *([] if plain else [typos.in_terms, typos.in_names])]:
             nodes = (node for statement in statements for node in (statement, *statement.expressions()))
             yield from (Candidate(mend) for node in nodes for mend in find(node, python))
 

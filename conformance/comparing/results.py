@@ -76,6 +76,11 @@ class Result:
         """Whether it only numbers the rows."""
         return len(self) > 1 and self.whole and self.values[0] >= 0 and bool((np.diff(self.values) == 1).all())
 
+    @property
+    def leads(self) -> bool:
+        """Whether it is whole numbers that begin printed rows, as the 12 of "I12 = 0.39" does."""
+        return len(self) > 1 and self.whole and not (self.table.width or self.column)
+
     @cached_property
     def largest(self) -> float:
         return float(np.abs(self.values[np.isfinite(self.values)]).max(initial=0))

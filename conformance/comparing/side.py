@@ -56,7 +56,7 @@ class Side:
     def is_trivial(self, result: Result, changes: Changes) -> bool:
         """Whether it only numbers rows, is all zeros, or repeats what the program was given."""
         given = [*self._given, *map(abs, changes.values())]
-        if result.fixed or result.counts or not result.values.any():
+        if result.fixed or result.counts or result.leads or not result.values.any():
             return True
         return len(result) <= len(given) and bool(np.isin(abs(result.values), given).all())
 

@@ -90,6 +90,10 @@ FAITHFUL = {
         "k = [-20; -35; -50]; y = k * 1.5",
         "k = np.array([-21, -36, -51])\nprint((k + 1) * 1.5)",
     ),
+    "rows that are named otherwise": (
+        "e = [1 2; 1 3; 2 3]; x = [1.5 2.5 4.1]; for k = 1:3, fprintf('I%d%d %.4f\\n', e(k, :), 1 / x(k)); end",
+        "for (a, b), x in zip([(1, 2), (1, 3), (2, 3)], [1.5, 2.5, 4.1]): print(a, b, round(1 / x, 4))",
+    ),
     "a datum that the original writes twice": (
         "Z = [1.5 0.35; 0.35 2.5]; det(Z)",
         "m = 0.35\nprint(1.5 * 2.5 - m * m)",
@@ -301,6 +305,9 @@ def test_a_port_earns_no_margin_by_going_wild(compare):
     """Its noise, its size, and the angle of a zero must not make it equal to anything."""
     original = "x = 0.31; for k = 1:90, x = 2.9 * x * (1 - x); end, x"
     assert compare(original, "x = 0.31\nfor k in range(90): x = 3.99 * x * (1 - x)\nprint(x)").first
+    assert not compare(
+        "a = 1.5 / 7, b = [a 2*a] + 1", "a = 1.5 / 7; Y = np.array([[0, 1j], [0, 0]] * 3)\nprint(a)", results=["a", "b"]
+    )
     assert compare("a = 8.25 / 3.1, b = 2 * a", "a = 8.25 / 3.2 + 0j\nprint(a, 0.0, 0.0, 2 * a)").verdict != "same"
     assert compare("a = 1.5 / 7, b = a + 20", "a = 1.5 / 7\nfor x in (a * 1e12, 19.5): print(x)").verdict != "same"
 

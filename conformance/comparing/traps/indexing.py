@@ -7,6 +7,7 @@ from conformance.comparing.traps.editing import (
     Mend,
     by_one,
     positional,
+    renamed,
     with_keyword,
     wrapped,
 )

@@ -48,17 +48,21 @@ def in_signs(node: Node, python: bool) -> Iterator[Mend]:
         yield [Edit(node.source.name, node.parts[0].end, node.end, ".'" if node.op == "'" else "'")]
 
 
+def in_order(node: Node, python: bool) -> Iterator[Mend]:
+    """Two subscripts, arguments or names in each other's place."""
+    pair = node.parts[1:] if node.kind in ("index", "call") else node.parts if node.kind == "list" else []
+    if len(pair) == 2 and pair[0].key != pair[1].key:
+        yield [pair[0].replaced(pair[1].text), pair[1].replaced(pair[0].text)]
+
+
 def in_terms(node: Node, python: bool) -> Iterator[Mend]:
-    """A missing sign, conjugate, size or bracket; a subscript that is out by one; two in each other's place."""
+    """A missing sign, conjugate, size or bracket, or a subscript that is out by one."""
     if node.kind == "assign" and node.parts[-1].kind not in ("list", "matrix", "string"):
         prefix = "np." if python else ""
         for function in ("-", f"{prefix}conj", "abs"):
             yield wrapped(node.parts[-1], f"{function}(", ")")
     if node.kind == "binary" and node.op in ("*", "/") and node.parent and node.parent.kind == "list":
         yield [node.before("-")]
-    pair = node.parts[1:] if node.kind in ("index", "call") else node.parts if node.kind == "list" else []
-    if len(pair) == 2 and pair[0].key != pair[1].key:
-        yield [pair[0].replaced(pair[1].text), pair[1].replaced(pair[0].text)]
     if node.kind == "binary" and (node.parts[0].op, node.op) in _BRACKETS and node.parts[0].kind == "binary":
         yield [node.parts[0].parts[1].before("("), node.after(")")]
     if node.kind in ("index", "range") and not python:
