@@ -86,6 +86,10 @@ class Search:
         tables = [item.literals for item in self.inputs if item.literals[0].table in {each.table for each in changed}]
         if tables and len(tables) == len(tables[0]) > 1 and (method := self.bench.port.script.calls & _FOR_SYMMETRY):
             return f"the matrix is no longer symmetric, as the port's {min(method)} takes it to be"
+        twins = self.finder.twins
+        controls = (each for each in variations.reroutes(self.inputs, changed) if each.keys() <= twins.keys())
+        if any(self.bench.attempt(each, twins).differs for each in controls):
+            return "the port does not follow that table's labels, and may have them written into its code"
         far = any(old.value and not 1 / NEAR < new / old.value < NEAR for old, new in changed.items())
         theirs = trial.match.differences[0].theirs
         if far and theirs and (solver := self.bench.sides[1].solver(theirs)) not in ("", *_INTEGRATING):

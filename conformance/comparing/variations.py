@@ -3,8 +3,8 @@
 They depend on the original alone, and are the same on every machine, so that a recording has them.
 """
 
-from collections.abc import Callable, Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Collection, Iterator, Sequence
+from itertools import combinations, pairwise
 from random import Random
 
 import numpy as np
@@ -22,8 +22,6 @@ DIGITS = 3  # that a changed number has, so that a person can type it
 BEYOND_WHOLE = 0.7  # past the half, so that cutting it off and rounding it differ
 GRID = 5  # numbers in rising order, from which they are taken to be an axis that must stay in order
 MAX_TIES = 3  # for each column
-
-Pass = Callable[[Input], Iterator[Changes]]
 
 
 def gentle(item: Input) -> Iterator[Changes]:
@@ -164,3 +162,14 @@ def parallels(items: Sequence[Input]) -> Iterator[Changes]:
     for ends in pairwise(labels):
         for row in range(len(ends[0]) - 1, 0, -1)[:MAX_TIES] if len(ends[0]) == len(ends[1]) else ():
             yield {each[row].key: each[row - 1].value for each in ends}
+
+
+def reroutes(items: Sequence[Input], changed: Collection[Literal]) -> Iterator[Changes]:
+    """The control for one of the `parallels`: the same row gets two labels that no row has."""
+    labels = [item.literals for item in items if item.nature is Nature.WHOLE and len(item.literals) > 1]
+    for starts, ends in (pair for pair in pairwise(labels) if len(pair[0]) == len(pair[1])):
+        rows = list(zip(starts, ends, strict=True))
+        taken = {frozenset((a.value, b.value)) for a, b in rows}
+        unused = [pair for pair in combinations(sorted(set().union(*taken)), 2) if frozenset(pair) not in taken]
+        for a, b in (row for row in rows if set(row) & set(changed)):
+            yield from ({a.key: first, b.key: second} for first, second in unused[::-1][:MAX_TIES])

@@ -136,6 +136,11 @@ SLIPS = [
         "v = 0.97; low = 0.95;\ndisp(2 * v)\nif v >= low, disp('healthy'), else, disp('sagging'), end",
         "v = 0.97; low = 0.95\nprint(2 * v)\nif v > low:\n    print('healthy')\nelse:\n    print('sagging')", None, 4, True,
     ),
+    (
+        "f = [1 1 2 3]; t = [2 3 4 4]; x = [0.2 0.3 0.4 0.7]; B = zeros(4);\nfor k = 1:4, B(f(k), t(k)) = B(f(k), t(k)) + 1 / x(k); end\nB",
+        "f = np.array([0, 0, 1, 2]); t = np.array([1, 2, 3, 3]); x = np.array([0.2, 0.3, 0.4, 0.7]); B = np.zeros((4, 4))\nB[f, t] += 1 / x\nprint(B)",
+        "repeated-index", 3, True,
+    ),
     ("v = [1.5 2.5];\nx = v(2) / 3", "v = [1.5, 2.5]\nx = v[2] / 3\nprint(x)", "one-based", 3, False),
 ]  # fmt: skip
 
