@@ -129,5 +129,6 @@ def public_scripts() -> list[list[str]]:
                 if counts["flips"] == FLIPS:
                     break
         figures = [f"{counts[name]} of {counts['flips']}" for name in ("found", "placed")]
-        rows.append([f"{lab['id']}, {lab['topic']}", report.reason or report.verdict, str(report.inputs), *figures])
+        verdict = "does not run" if report.reason else report.verdict
+        rows.append([f"{lab['id']}, {lab['topic']}", verdict, str(report.inputs), *figures])
     return rows

@@ -6,6 +6,7 @@ port agree shows the place, and names the trap. Without one, the first suspect s
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from enum import StrEnum
 from itertools import islice
 from typing import NamedTuple
@@ -66,13 +67,23 @@ class Placer:
 
     def __init__(self, bench: Bench, trial: Trial, others: Sequence[Trial]) -> None:
         assert trial.match
-        self.bench, self.trial, self.others = bench, trial, others
-        self.original, self.port = bench.original, bench.port
+        self.bench, self.original, self.port = bench, bench.original, bench.port
+        self.trial, *self.others = (each._replace(match=self._repeatable(each.match)) for each in (trial, *others))
         self.difference: Difference = trial.match.differences[0]
         self.behind = self.port.outline.behind(self.difference.port) if self.difference.port.line else []
         self.ours, self.theirs = self.original.trace(trial.our_changes), self.port.trace(trial.their_changes)
         self.values = self._values(trial.our_changes)
         self.surplus = surplus(self.original, self.port), surplus(self.port, self.original)
+
+    def _repeatable(self, match: Match | None) -> Match:
+        """A clock's reading finds a partner now and then, which says nothing of a mend."""
+        assert match
+        chance = self.original.outline.unrepeatable
+        partners = {each: partner for each, partner in match.partners.items() if not chance(each.site)}
+        return replace(match, partners=partners, missing=[each for each in match.missing if not chance(each.site)])
+
+    def _with_mend(self, trial: Trial, mend: Mend) -> Match:
+        return self._repeatable(self.bench.with_mend(trial, mend))
 
     def _values(self, changes: Changes) -> Values:
         """A port may give a name to what is only a term of the original's formula."""
@@ -117,6 +128,10 @@ class Placer:
             suspects = [
                 step for step in suspects if step.iteration < last and strays.counterpart(step, self.ours.steps)
             ]
+        copy = self.original.script.language == self.port.script.language
+        if copy and (detour := traces.first_detour(steps, self.ours.steps)):
+            order = {id(step): k for k, step in enumerate(steps)}
+            suspects = sorted([*suspects, detour], key=lambda step: order[id(step)])
         return strays, suspects
 
     def _is_copied(self, step: Step) -> bool:
@@ -140,7 +155,7 @@ class Placer:
 
     def _mend(self, suspects: Sequence[Step]) -> Candidate | None:
         """One that ends every difference, or else one of a known trap that ends the first."""
-        if _agrees(self.trial, self.bench.with_mend(self.trial, [])):
+        if _agrees(self.trial, self._with_mend(self.trial, [])):
             return None  # then any edit would seem to work
         seen, partial, until = set(), None, self.bench.seconds + BUDGET
         for candidate in islice(self._candidates(suspects), MAX_MENDS):
@@ -150,9 +165,9 @@ class Placer:
                 continue
             seen.add(tuple(candidate.mend))
             mend = _runnable(candidate.mend)
-            match = self.bench.with_mend(self.trial, mend)
+            match = self._with_mend(self.trial, mend)
             if _agrees(self.trial, match):
-                if all(_agrees(other, self.bench.with_mend(other, mend)) for other in self.others):
+                if all(_agrees(other, self._with_mend(other, mend)) for other in self.others):
                     return candidate
             elif not partial and candidate.cause not in (None, *_COMMON) and _ends_the_first(self.trial, match):
                 partial = candidate
@@ -161,10 +176,11 @@ class Placer:
     def _candidates(self, suspects: Sequence[Step]) -> Iterator[Candidate]:
         outline = self.port.outline
         first = [node for step in suspects[:NEAREST] for node in outline.statements(step.site)]
-        near = list(
-            dict.fromkeys(each for node in first for each in (node, *node.ancestors()) if each.kind != "function")
-        )
-        near = [node for node in near if node.parent] or outline.statements(self.difference.port)
+        around = [
+            each for node in first for each in (node, *node.ancestors()) if each.kind != "function" and each.parent
+        ]
+        with_tests = (each for node in around for each in (node.body if node.kind == "choice" else [node]))
+        near = list(dict.fromkeys([*with_tests, *around])) or outline.statements(self.difference.port)
         feeding = outline.slices.behind(near)
         rest = [
             node

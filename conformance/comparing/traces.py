@@ -15,6 +15,7 @@ from zbuslab.network import Array
 
 CLOSE = 1e-8  # a trace has twelve digits, of which two ways to one value lose a few
 MAX_TWINS = 4  # variables of the other program that one value is taken to stand for
+IN_STEP = 10  # writes of the same names, after which one program is taken for a copy of the other
 TINY = 1e-13  # what is left of a difference that should be zero
 
 
@@ -140,6 +141,14 @@ class Strays:
     def counterpart(self, step: Step, others: Sequence[Step]) -> Step | None:
         twins = self.twins[_name(step)]
         return next((each for each in others if _name(each) in twins and each.values.size == step.values.size), None)
+
+
+def first_detour(steps: Sequence[Step], others: Sequence[Step]) -> Step | None:
+    """Where an edited copy, which has so far written the same variables, first writes another or another size."""
+    for k, (step, other) in enumerate(zip(steps, others, strict=False)):
+        if (step.variable, step.values.shape) != (other.variable, other.values.shape):
+            return step if k >= IN_STEP else None
+    return None
 
 
 def _lapses(steps: Sequence[Step], others: Sequence[Step]) -> set[int]:

@@ -2,7 +2,6 @@
 
 import json
 import shutil
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -124,7 +123,7 @@ def test_watching(tmp_path, octave):
             shutil.copy(COURSE / "python/load_flow.py", port)
             assert "gives the same" in report()
         finally:
-            watcher.send_signal(signal.SIGINT if sys.platform != "win32" else signal.SIGTERM)
+            watcher.terminate()  # which it takes as Ctrl-C, and which a background job does not ignore
     assert watcher.returncode == 0 or sys.platform == "win32"
 
 
