@@ -211,6 +211,8 @@ class Matcher:
         partner = self.pairing.partners.get(real) if ours.imaginary and len(real) == len(ours) else None
         if partner is None or partner.way not in (Way.EQUAL, Way.HELD) or not real.values.any():
             return None
+        if partner.way is Way.HELD and not equal(real, partner.results[0]):
+            return None  # they were only found here and there
         theirs, sizes = partner.results[0], [size for size, _ in other_forms(real, ours)[:1]]
         nothing = replace(ours, table=theirs.table, values=np.zeros(len(ours)))
         if equal(ours, nothing) or any(Pool(partner.results).has(size).all() for size in sizes):

@@ -156,18 +156,22 @@ def limits(items: Sequence[Input], others: Sequence[Literal]) -> Iterator[Change
             yield from ({a.key: b.value} for a, b in nearest[:MAX_TIES])
 
 
+def _labels(items: Sequence[Input]) -> list[tuple[Literal, ...]]:
+    """The columns that number things, of which there are hardly more than rows."""
+    whole = (item.literals for item in items if item.nature is Nature.WHOLE and len(item.literals) > 1)
+    return [column for column in whole if max(each.value for each in column) <= max(SMALL, len(column) + 1)]
+
+
 def parallels(items: Sequence[Input]) -> Iterator[Changes]:
     """A row gets the two labels of the row above it, as a second line between two buses has."""
-    labels = [item.literals for item in items if item.nature is Nature.WHOLE and len(item.literals) > 1]
-    for ends in pairwise(labels):
+    for ends in pairwise(_labels(items)):
         for row in range(len(ends[0]) - 1, 0, -1)[:MAX_TIES] if len(ends[0]) == len(ends[1]) else ():
             yield {each[row].key: each[row - 1].value for each in ends}
 
 
 def reroutes(items: Sequence[Input], changed: Collection[Literal]) -> Iterator[Changes]:
     """The control for one of the `parallels`: the same row gets two labels that no row has."""
-    labels = [item.literals for item in items if item.nature is Nature.WHOLE and len(item.literals) > 1]
-    for starts, ends in (pair for pair in pairwise(labels) if len(pair[0]) == len(pair[1])):
+    for starts, ends in (pair for pair in pairwise(_labels(items)) if len(pair[0]) == len(pair[1])):
         rows = list(zip(starts, ends, strict=True))
         taken = {frozenset((a.value, b.value)) for a, b in rows}
         unused = [pair for pair in combinations(sorted(set().union(*taken)), 2) if frozenset(pair) not in taken]
