@@ -143,7 +143,8 @@ class Pairing:
                 self._in_another_form(first, second, again=False)
         for first, second in couples(self.pool.results) if self.unpaired else ():
             free = [self.pool.is_untouched(each) or not each.values.any() for each in (first, second)]
-            if all(free) or (second.imaginary and any(free)):
+            half_left = any(self.pool.is_untouched(each) and each.values.any() for each in (first, second))
+            if all(free) or (second.imaginary and half_left):
                 self._from_another_form(first, second)
 
     def _in_another_form(self, first: Result, second: Result, again: bool) -> None:
@@ -182,7 +183,11 @@ class Pairing:
 
     def accept_scattered(self, ours: Result) -> None:
         """All its numbers are there, in an order that nothing speaks against."""
-        self._take([ours], self._places_of(ours), Way.REORDERED)
+        places = self.pool.find(ours, _may_hold(ours), again=True)
+        if places is not None and not self.pool.free[places].all():
+            self._take([ours], places, Way.REPEATED)
+        else:
+            self._take([ours], self._places_of(ours), Way.REORDERED)
 
     def _places_of(self, wanted: Result) -> np.ndarray:
         """Of each of its first numbers that is there, taken or not."""

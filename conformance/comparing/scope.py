@@ -93,10 +93,11 @@ class Scope:
             by_site[ours.site, ours.table.how].append((ours, partner))
         found = []
         for (site, how), pairs in by_site.items():
-            notes = {partner.way.value for _, partner in pairs if partner.way is not Way.EQUAL}
+            telling = [pair for pair in pairs if pair[0].values.any()] or pairs  # zeros are found anywhere
+            notes = {partner.way.value for _, partner in telling if partner.way is not Way.EQUAL}
             notes |= {"a sample of a large array" for ours, _ in pairs if ours.table.name.endswith(SAMPLED)}
             notes |= {f"to the accuracy of {solver}" for ours, _ in pairs if (solver := self.side.solver(ours))}
-            theirs = max(pairs, key=lambda pair: not pair[0].whole)[1].results[0]
+            theirs = max(telling, key=lambda pair: not pair[0].whole)[1].results[0]
             lines = line_of(self.original, site), line_of(self.port, theirs.site)
             found.append(Compared(*lines, how, sum(len(ours) for ours, _ in pairs), "; ".join(sorted(notes))))
         return found

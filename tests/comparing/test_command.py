@@ -138,6 +138,7 @@ def test_the_labs_listing_against_its_port(shared, comparer):
     for original in (shared / "lab/listing.m", ROOT / "matlab_reference/lab_legacy.m"):
         report = comparer.compare(original, ROOT / "examples/lab_port.py")
         assert report and report.inputs > 3 and "could not" not in report.summary
+        assert (report.compared[-1].port.line, report.compared[-1].note) == (26, "given out once for both")
 
 
 def test_without_fork(octave, monkeypatch):
