@@ -77,9 +77,8 @@ class Comparer:
         if not (settings.timeout > 0 and math.isfinite(settings.timeout)):
             raise ZbusError(f"the timeout is {settings.timeout}. Give a positive number of seconds.")
         self.settings, self.sessions = settings, Sessions()
-        self.helper = ThreadPoolExecutor(
-            1
-        )  # which must outlive the sessions: a sandbox dies with the thread that began it
+        # It must outlive the sessions: a sandbox dies with the thread that began it.
+        self.helper = ThreadPoolExecutor(1)
         self._originals: dict[Path, tuple[object, Program]] = {}
 
     def __enter__(self) -> Self:

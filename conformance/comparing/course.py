@@ -1,6 +1,5 @@
 """Two folders: which script is the port of which, and how far the course has got."""
 
-import re
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +9,7 @@ from conformance.comparing import recording
 from conformance.comparing.comparison import Comparer
 from conformance.comparing.in_code import CodeReader
 from conformance.comparing.layout import is_telling
+from conformance.comparing.opening import plain_name
 from conformance.comparing.report import CompareReport, Verdict
 from conformance.source import loading
 from conformance.source.datafiles import beside
@@ -92,7 +92,7 @@ def _scripts(folder: Path, kinds: tuple[tuple[str, ...], ...], modules: bool = F
 
 
 def _whole_name(path: Path, folder: Path) -> str:
-    return re.sub(r"[\W_]", "", path.relative_to(folder).with_suffix("").as_posix().lower())
+    return plain_name(path.relative_to(folder).with_suffix("").as_posix())
 
 
 def _last_name(path: Path, _: Path) -> str:

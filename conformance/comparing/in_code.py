@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 
+from conformance.comparing import arguments
 from conformance.comparing.literals import Changes, Literal, Role
 from conformance.source.data import MAKERS
 from conformance.source.flow import mentions
@@ -17,7 +18,7 @@ _DEFAULT = re.compile(rf"(?P<name>\w+)\s*(?::[^=,]+)?=\s*(?P<sign>-?)(?P<digits>
 _CONSTANTS = frozenset({"i", "j", "pi", "np", "numpy", "math", "cmath", "pd", "inf", "Inf", "nan", "NaN"})
 _MATHEMATICAL = ("1", "2", "3", "4", "0.5", "120", "180", "240", "360")
 _PAIRING = ("struct", "odeset", "optimset")  # each value after its name
-_ORDERING = ("<", ">", "<=", ">=")
+ORDERING = ("<", ">", "<=", ">=")
 # The numbers in a call of one of these say how something is laid out or shown.
 _SHAPING = (MAKERS - {"full", "sparse"}) | PLOTTING | frozenset(
     """size reshape round repmat num2str mat2str fprintf sprintf print disp csvread dlmread loadtxt genfromtxt read_csv
@@ -41,7 +42,7 @@ class CodeReader:
         self.reassigned = {name for name in assigned if assigned.count(name) > 1}
         self.variables = {name.partition(".")[0] for name in assigned}
         self.variables |= {name.text for node in script.find("function") for name in node.parts[0].parts}
-        tests = [node for node in script.find("binary") if node.op in _ORDERING and _may_end_a_loop(node)]
+        tests = [node for node in script.find("binary") if node.op in ORDERING and _may_end_a_loop(node)]
         self.tested = {name for node in tests for side in node.parts for name in _factors(side)}
         self.tested |= {"tol", "rtol", "atol", "xtol", "RelTol", "AbsTol", "TolX"}  # of the libraries' solvers
         for node in script.find("call"):
@@ -62,7 +63,7 @@ class CodeReader:
                     yield Literal(source.name, start, end, value, sign, source.line(start), name, role)
 
     def arguments(self, source: Source, parameters: Sequence[str]) -> Iterator[Literal]:
-        for argument, name in zip(source.root.body[0].parts[0].parts[1:], parameters, strict=False):
+        for argument, name in zip(arguments.each(source), parameters, strict=False):
             for node in argument.walk() if not argument.text.startswith("@") else ():
                 if node.kind == "number":
                     yield from self._literal(node, name, datum=True, top=argument)
@@ -77,7 +78,7 @@ class CodeReader:
         table, column, row = _position(node, top)
         role = Role.DATUM if datum else Role.CONSTANT
         in_a_loop = any(each.kind == "loop" for each in node.statement.ancestors())
-        in_a_test = any(each.op in _ORDERING and _may_end_a_loop(each) for each in node.ancestors())
+        in_a_test = any(each.op in ORDERING and _may_end_a_loop(each) for each in node.ancestors())
         if self.is_tolerance(name, value) or (in_a_test and 0 < value <= LOOSEST_TOLERANCE):
             role = Role.TOLERANCE
         elif value in (0, 1) and (in_a_loop or (not table and name in self.reassigned)):  # a start, or a reset

@@ -24,7 +24,7 @@ def in_answers(reader: CodeReader, answers: Sequence[str], asked: Sequence[int |
         variable = next((each.variable for each in question.node.statement.targets), "") if question else ""
         prompt = question.text.strip(" :=?") if question else ""
         for place, number in enumerate(_IN_TEXT.finditer(answer)):
-            value, sign = float(number["digits"].lower().replace("d", "e")), -1 if number["sign"] == "-" else 1
+            value, sign = _value_and_sign(number)
             role = Role.TOLERANCE if reader.is_tolerance(variable, value) else Role.DATUM
             table = f"{ANSWERS} {k}" if asked.count(k) > 1 else ""
             span = start + number.start(), start + number.end()
@@ -49,7 +49,7 @@ def in_file(file: DataFile) -> list[Literal]:
     for line, text in enumerate(decode(file.content).split("\n"), 1):
         numbers = [] if text.lstrip().startswith(("%", "#")) else list(_IN_TEXT.finditer(text))
         for place, number in enumerate(numbers):
-            value, sign = float(number["digits"].lower().replace("d", "e")), -1 if number["sign"] == "-" else 1
+            value, sign = _value_and_sign(number)
             table, span = f"{file.name} {len(numbers)}", (start + number.start(), start + number.end())
             places = table, f"{table} {place}", f"{table} {line}"
             found.append(Literal(file.name, *span, value, sign, line, "", Role.DATUM, *places, "." in number[0]))
@@ -57,6 +57,10 @@ def in_file(file: DataFile) -> list[Literal]:
         if len(found) > MAX_IN_A_FILE:
             break
     return found
+
+
+def _value_and_sign(number: re.Match[str]) -> tuple[float, int]:
+    return float(number["digits"].lower().replace("d", "e")), -1 if number["sign"] == "-" else 1
 
 
 def _cells(file: DataFile) -> Iterator[tuple[str, int, int, object]]:

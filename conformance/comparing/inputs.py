@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from conformance.comparing.in_code import ORDERING
 from conformance.comparing.in_text import ANSWERS
 from conformance.comparing.literals import Literal, Role
 from conformance.comparing.program import Program, Run
@@ -99,7 +100,7 @@ def _is_signed(program: Program, column: Sequence[Literal]) -> bool:
         reads = {each.variable for each in node.walk()} if node.kind in ("call", "binary") else set()
         if name in reads and (node.callee in _OF_ANGLES or re.search(r"pi/180\b|/180\*pi\b", node.key)):
             return True
-        asks = node.callee in _OF_SIGNS or (node.op in ("<", ">", "<=", ">=") and node.parts[1].text == "0")
+        asks = node.callee in _OF_SIGNS or (node.op in ORDERING and node.parts[1].text == "0")
         if asks and reads & {name, *derived}:
             return True
     return False

@@ -51,12 +51,14 @@ def function_of(script: Script, given: Given, other: Script) -> Function | None:
     if not script.functions or (script.runs_alone and (given.arguments is None or _takes_them_instead(script, other))):
         return None
     able = [each for each in script.functions if _can_take(script, each, count)]
-    names = {_plain(name) for name in (other.path.stem, script.path.stem, *(each.name for each in other.functions[:1]))}
+    names = {
+        plain_name(name) for name in (other.path.stem, script.path.stem, *(each.name for each in other.functions[:1]))
+    }
     inner = {node.callee for each in script.defined.values() if each.op != "main" for node in each.walk()}
-    meant = [each for each in script.functions if _plain(each.name) in names]
+    meant = [each for each in script.functions if plain_name(each.name) in names]
     meant = meant or [each for each in able if each.name not in inner] or able or script.functions[:1]
     if len(meant) > 1:
-        meant = [each for each in meant if _plain(each.name) == _plain(other.path.stem)] or meant
+        meant = [each for each in meant if plain_name(each.name) == plain_name(other.path.stem)] or meant
     if len(meant) > 1:
         raise Unrunnable(
             f"{script.name} has several functions that could be meant: {listed(each.name for each in meant)}. Give "
@@ -85,7 +87,7 @@ def _takes_them_instead(script: Script, other: Script) -> bool:
     return other.runs_alone != script.runs_alone and other.language == "python" and not other.runs_alone
 
 
-def _plain(name: str) -> str:
+def plain_name(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
 
 

@@ -104,11 +104,14 @@ def check_place(path: PathLike) -> None:
 def write(path: PathLike, side: Side, probes: Sequence[Changes], variations: Sequence[Changes]) -> int:
     """Returns how many inputs it holds. `probes` are the runs that showed what each input is."""
     program, script = side.program, side.program.script
-    runs = [_of_run(side, {}, False), *(_of_run(None, changes, False, program.run(changes)) for changes in probes)]
+    runs = [
+        _of_run(_with_slack(side, {}), {}, False),
+        *(_of_run(program.run(changes), changes, False) for changes in probes),
+    ]
     size = count = 0
     for changes in variations:
         if size < MAX_VARIED and side.is_steady(changes):
-            runs.append(_of_run(side, changes, True))
+            runs.append(_of_run(_with_slack(side, changes), changes, True))
             size, count = size + len(runs[-1]), count + 1
     try:
         original = Path(os.path.relpath(script.path, Path(path).absolute().parent)).as_posix()
@@ -131,11 +134,12 @@ def write(path: PathLike, side: Side, probes: Sequence[Changes], variations: Seq
     return count + 1
 
 
-def _of_run(side: Side | None, changes: Changes, varied: bool, run: Run | None = None) -> str:
-    if side:
-        run, slack = side.program.run(changes), side.slack(changes, False)
-        run = replace(run, results=[replace(r, margin=r.margin + slack.get(r.key, 0)) for r in run.results])
-    assert run
+def _with_slack(side: Side, changes: Changes) -> Run:
+    run, slack = side.program.run(changes), side.slack(changes, False)
+    return replace(run, results=[replace(r, margin=r.margin + slack.get(r.key, 0)) for r in run.results])
+
+
+def _of_run(run: Run, changes: Changes, varied: bool) -> str:
     document = {
         "changes": changes,
         "varied": varied,

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from conformance.comparing import variations
 from conformance.comparing.bench import Bench, Trial
+from conformance.comparing.in_code import ORDERING
 from conformance.comparing.inputs import Input, Nature, bounds_of, inputs_of
 from conformance.comparing.literals import Changes, Literal, Role
 from conformance.comparing.outline import Site
@@ -124,7 +125,7 @@ class Search:
 
     def _tests(self) -> list[Node]:
         """The statements that compare amounts, apart from a loop's own test."""
-        found = [node.statement for node in self.original.script.find("binary") if node.op in ("<", ">", "<=", ">=")]
+        found = [node.statement for node in self.original.script.find("binary") if node.op in ORDERING]
         return [node for node in dict.fromkeys(found) if node.kind != "loop"]
 
     def _one_way(self) -> list[Node]:
