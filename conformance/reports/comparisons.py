@@ -149,14 +149,12 @@ def course(experiments: Sequence[Experiment], full: bool) -> Document:
             blocks += [Heading(each.name), *_said(each.report)]
 
     def data() -> dict[str, Any]:
-        verdict = next(
-            (
-                each
-                for each in (Verdict.DIFFERS, Verdict.SAME)
-                if counts[each] and (each is Verdict.DIFFERS or not rest)
-            ),
-            Verdict.UNCHECKED,
-        )
+        if counts[Verdict.DIFFERS]:
+            verdict = Verdict.DIFFERS
+        elif counts[Verdict.SAME] and not rest:
+            verdict = Verdict.SAME
+        else:
+            verdict = Verdict.UNCHECKED
         scripts = [
             {"original": each.name, "port": None, "verdict": NOT_PORTED}
             if each.report is None
