@@ -14,7 +14,7 @@ from statistics import median
 import planting
 from timing import ZBUSLAB, best, process, watched
 
-from conformance.grading.workers import cores
+from conformance.grading.marks.workers import cores
 from conformance.running.octave.program import find
 from conformance.running.sessions import Sessions
 

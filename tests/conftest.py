@@ -14,7 +14,8 @@ from hypothesis import settings
 
 from conformance.checking import examine
 from conformance.comparing import comparison
-from conformance.grading import assignment, gathering, workers
+from conformance.grading.assignments import assignment
+from conformance.grading.marks import gathering, workers
 from conformance.interfaces.driver import Settings
 from conformance.running.octave import program as octave_program
 from conformance.running.sessions import Sessions

@@ -16,7 +16,7 @@ from oracles import as_array, close
 
 import zbuslab as zl
 from conformance.comparing.traps import TRAPS
-from conformance.grading import assignment
+from conformance.grading.assignments import assignment
 from conformance.interfaces import spec
 from conformance.slips.catalogue import MISTAKES
 

@@ -6,7 +6,7 @@ from hypothesis import given
 from oracles import close, networks, nodal, random_network
 
 import zbuslab as zl
-from zbuslab import inversion
+from zbuslab.matrices import inversion
 
 
 @given(networks)

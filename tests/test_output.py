@@ -194,7 +194,7 @@ def test_no_modules_import_each_other_in_a_circle():
                 module = getattr(node, "module", each.name)
                 needs[name] |= {f"{module}.{each.name}"} & paths.keys() or {module} & paths.keys()
     order = list(graphlib.TopologicalSorter(needs).static_order())
-    assert order.index("zbuslab.faults") < order.index("zbuslab.render.studies") < order.index("zbuslab")
+    assert order.index("zbuslab.faults.study") < order.index("zbuslab.render.studies") < order.index("zbuslab")
 
 
 def test_a_small_build_loads_nothing_heavy():

@@ -9,7 +9,7 @@ import pytest
 
 import conformance
 import zbuslab as zl
-from conformance.grading import assignment
+from conformance.grading.assignments import assignment
 
 RELEASED = Path(__file__).with_name("released")
 CLASS = Path(__file__).parent.parent / "examples/class"

@@ -7,7 +7,7 @@ from hypothesis import given
 from oracles import close, exact_reactances, networks, nodal, random_network, reordered, seeds
 
 import zbuslab as zl
-from zbuslab import building, factors, inversion, takahashi
+from zbuslab.matrices import building, factors, inversion, takahashi
 
 METHODS = ["auto", "building", "inverse", "injection"]
 

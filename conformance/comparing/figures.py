@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 
 SIGNIFICANT = 4  # the fewest digits that num2str, %g and the like keep, dropping any zeros at the end
 ANY_PLACES = range(1, 9)

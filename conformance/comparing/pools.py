@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from conformance.comparing.results import Result
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 
 HALF_TURNS = (180.0, np.pi)  # an angle that is one of these is the same with either sign
 WIDEST_ANGLE = 0.05  # radians; an angle that is less certain than this, as that of a zero is, would equal anything

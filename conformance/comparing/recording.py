@@ -30,7 +30,7 @@ from conformance.source.tree import Edit, Source
 from conformance.source.watching import Watch
 from zbuslab.errors import ZbusError
 from zbuslab.files import FORMAT, PathLike, check_format, read_text, write_atomically
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 
 KIND = "recording"
 MAX_BYTES = 50_000_000

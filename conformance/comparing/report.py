@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from conformance.source.script import Script
 from zbuslab.errors import counted
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 
 
 class Verdict(StrEnum):

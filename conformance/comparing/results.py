@@ -14,7 +14,7 @@ from conformance.comparing.figures import Figure, figures_in
 from conformance.comparing.outline import Outline, Site
 from conformance.running.transcript import Gift
 from conformance.source.marking import How
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 
 WIDEST = 12  # columns; a matrix that is wider than this, and than it is long, has its series in rows
 SAMPLED = "~"  # ends the name of an array that was too large to give whole

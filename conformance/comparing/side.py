@@ -11,7 +11,7 @@ from conformance.comparing.literals import Changes, Role
 from conformance.comparing.pairing import Order
 from conformance.comparing.program import Program, Run
 from conformance.comparing.results import Key, Result
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 
 TOLERANCE = 1e-6  # of each number; far above rounding, and below any slip
 OF_THE_LARGEST = 1e-9  # of a column, for its entries that are all but zero

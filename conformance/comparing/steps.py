@@ -9,7 +9,7 @@ from conformance.comparing.outline import Site
 from conformance.running.transcript import MAX_TRACE, Transcript
 from conformance.source.tree import Node
 from conformance.source.watching import Point
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 
 _OVERHEAD = 8  # numbers that each note counts for, against MAX_TRACE
 NEARLY_FULL = 0.9  # of MAX_TRACE: the note that overflowed is not in the trace, and may have been a large one

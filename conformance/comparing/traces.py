@@ -11,7 +11,7 @@ from conformance.comparing.inputs import SMALL
 from conformance.comparing.outline import Outline, Site
 from conformance.comparing.steps import Step
 from conformance.source.flow import mentions
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 
 CLOSE = 1e-8  # a trace has twelve digits, of which two ways to one value lose a few
 MAX_TWINS = 4  # variables of the other program that one value is taken to stand for

@@ -5,17 +5,20 @@ from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 from urllib.parse import quote
 
-from conformance.grading import overrides, pages, returning, scoring, submissions
-from conformance.grading.assignment import Assignment
-from conformance.grading.evidence import Evidence
-from conformance.grading.feedback import Feedback
-from conformance.grading.filenames import file_names
-from conformance.grading.gradebooks import Gradebook
-from conformance.grading.ledger import Ledger
-from conformance.grading.overrides import Override
-from conformance.grading.scoring import Mark
-from conformance.grading.store import Store
-from conformance.grading.submissions import Submission
+from conformance.grading.assignments.assignment import Assignment
+from conformance.grading.intake import submissions
+from conformance.grading.intake.submissions import Submission
+from conformance.grading.marks import overrides, scoring
+from conformance.grading.marks.evidence import Evidence
+from conformance.grading.marks.ledger import Ledger
+from conformance.grading.marks.overrides import Override
+from conformance.grading.marks.scoring import Mark
+from conformance.grading.marks.store import Store
+from conformance.grading.pages import index
+from conformance.grading.pages.feedback import Feedback
+from conformance.grading.pages.filenames import file_names
+from conformance.grading.services import returning
+from conformance.grading.services.gradebooks import Gradebook
 from conformance.running import sandbox
 from zbuslab.errors import ZbusError, listed, warn
 from zbuslab.files import write_atomically, write_each
@@ -27,7 +30,7 @@ _HARMLESS = (".m", ".mlx", ".ipynb", ".txt", ".csv", ".xlsx", ".docx", ".pdf", "
 
 
 class Graded(NamedTuple):
-    rows: list[pages.Row]
+    rows: list[index.Row]
     run: int  # how many submissions were run this time
     remarks: list[str]
     uploads: list[Path]
@@ -52,7 +55,7 @@ def grade(source: Path, out: Path, assignment: Assignment, gradebook: Gradebook 
     stems = file_names(s.name if s.id == s.name else f"{s.name}-{s.id}" for s in students)
     rows = [desk.row(*decided[k], store[k], stems[k], outdated[k]) for k in range(len(decided))]
     unmatched = gradebook.unmatched(students) if gradebook else []
-    uploads = desk.finish(rows, pages.Notices(unmatched, desk.unreturned, sandbox.caveat()))
+    uploads = desk.finish(rows, index.Notices(unmatched, desk.unreturned, sandbox.caveat()))
     return Graded(rows, store.run, [*desk.remarks, *unmatched], uploads)
 
 
@@ -74,7 +77,7 @@ class _Desk:
         stale = "the submission has changed since its override or its repaired file was made."
         return mark.withheld(f"{stale} {mark.review}".strip()) if outdated else mark
 
-    def row(self, student: Submission, override: Override, evidence: Evidence, stem: str, outdated: bool) -> pages.Row:
+    def row(self, student: Submission, override: Override, evidence: Evidence, stem: str, outdated: bool) -> index.Row:
         mark, book = self._mark(student, override, evidence, outdated), self.gradebook
         share = None if mark.score is None else mark.score / self.assignment.total
         entry = book.objection(student.row, share, self.ledger) if book and student.row is not None else ""
@@ -103,7 +106,7 @@ class _Desk:
             places = listed(slip.place for slip in feedback.costly)
             notes.append(f"No mend was proved for {places}, so every skill that is spoilt there is lost.")
         repaired = str(self.out / "repaired" / file_names([student.id])[0])
-        return pages.Row(
+        return index.Row(
             student,
             mark,
             f"{stem}.html",
@@ -112,8 +115,8 @@ class _Desk:
             override.score is not None or bool(override.adjust),
             evidence["method"],
             evidence["fingerprints"],
-            pages.lessons(feedback),
-            pages.review(student, feedback, self._copies(student, stem), repaired) if share is None else (),
+            index.lessons(feedback),
+            index.review(student, feedback, self._copies(student, stem), repaired) if share is None else (),
             entry,
         )
 
@@ -139,7 +142,7 @@ class _Desk:
                 links.append(Cell(entry.path, quote(str(place))))
         return links
 
-    def finish(self, rows: list[pages.Row], notices: pages.Notices) -> list[Path]:
+    def finish(self, rows: list[index.Row], notices: index.Notices) -> list[Path]:
         """Write the files for the whole class, and say which are to be uploaded."""
         uploads: dict[Path, str | bytes] = {}
         if self.gradebook:
@@ -149,11 +152,11 @@ class _Desk:
         for name, remedy in (("gradebook.csv", " Add --gradebook to fill it in again."), ("feedback.zip", "")):
             if self.out / name not in uploads and (self.out / name).exists():
                 _set_aside(self.out / name, remedy)
-        table = pages.grades(rows, self.assignment)
+        table = index.grades(rows, self.assignment)
         results: dict[Path, str | bytes] = {
             self.out / "grades.csv": sheets.csv_text(table),
             self.out / "grades.xlsx": sheets.workbook({"grades": table}),
-            self.out / "index.html": html.render(pages.index(rows, self.assignment, notices)),
+            self.out / "index.html": html.render(index.index(rows, self.assignment, notices)),
         }
         _tidy(self.out, {row.page for row in rows})
         self.ledger.save()  # first, so that no grade is ever out that it does not know of

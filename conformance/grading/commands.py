@@ -5,15 +5,20 @@ import secrets
 from argparse import Namespace
 from pathlib import Path
 
-from conformance.grading import archives, assignment, classroom, evidence, gradescope, pages, pasted, scoring, workers
-from conformance.grading import handouts as personal
-from conformance.grading.assignment import Assignment
-from conformance.grading.builtin import PLANS
-from conformance.grading.evidence import Evidence
-from conformance.grading.feedback import Feedback
-from conformance.grading.gathering import gather
-from conformance.grading.gradebooks import Gradebook
-from conformance.grading.submissions import Submission, Upload
+from conformance.grading import classroom
+from conformance.grading.assignments import assignment
+from conformance.grading.assignments import handouts as personal
+from conformance.grading.assignments.assignment import Assignment
+from conformance.grading.assignments.builtin import PLANS
+from conformance.grading.intake import archives, pasted
+from conformance.grading.intake.submissions import Submission, Upload
+from conformance.grading.marks import evidence, scoring, workers
+from conformance.grading.marks.evidence import Evidence
+from conformance.grading.marks.gathering import gather
+from conformance.grading.pages import index
+from conformance.grading.pages.feedback import Feedback
+from conformance.grading.services import gradescope
+from conformance.grading.services.gradebooks import Gradebook
 from conformance.reports.regression import BUNDLED
 from conformance.running import sandbox
 from conformance.running.sessions import Sessions
@@ -47,7 +52,7 @@ def grade(options: Namespace) -> None:
     )
     for line in graded.remarks:
         tell(line)
-    print(pages.summary(graded.rows, task.total))
+    print(index.summary(graded.rows, task.total))
     uploads = f", and upload {listed(graded.uploads)}" if graded.uploads else ""
     print(f"Open {options.out / 'index.html'}{uploads}")
 

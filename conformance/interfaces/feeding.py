@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from conformance.interfaces.spec import ADMITTANCES, DECKS, Interface
 from conformance.tasks.cases import Case, Edge
-from zbuslab.building import case_of
-from zbuslab.network import Bus
+from zbuslab.matrices.building import case_of
+from zbuslab.network.model import Bus
+from zbuslab.network.topology import build_order
 from zbuslab.numbers import parse
-from zbuslab.topology import build_order
 
 _FEATURES = {"tap": "an off-nominal tap", "shift": "a phase shift", "mutuals": "mutual coupling"}
 

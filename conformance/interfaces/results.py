@@ -9,7 +9,7 @@ import numpy as np
 
 from conformance.interfaces.spec import Interface
 from conformance.running.transcript import Transcript
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 
 PRINTED = "printed"
 _NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?|nan|inf"

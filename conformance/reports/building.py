@@ -18,7 +18,7 @@ from conformance.source.script import Script
 from conformance.tasks.cases import Case
 from conformance.verdicts.judging import Judge, status_of
 from conformance.verdicts.outcomes import CaseResult, Comparison
-from zbuslab.topology import floating
+from zbuslab.network.topology import floating
 
 
 def judged(judge: Judge, found: Findings, detailed: bool) -> Report:

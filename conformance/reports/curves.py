@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from conformance.comparing.report import Curve
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 from zbuslab.render.drawing.picture import FONT, Label, Picture, Ring, Shape, Stroke, width_of
 
 WIDTH, HEIGHT = 560, 300  # pixels

@@ -11,7 +11,7 @@ from conformance.reports.report import Report
 from conformance.verdicts.outcomes import CaseResult, compared
 from zbuslab.errors import ZbusError, listed
 from zbuslab.files import FORMAT, PathLike, check_format, read_text
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 from zbuslab.numbers import show
 from zbuslab.readers import jsonfile
 from zbuslab.render import from_parts, parts

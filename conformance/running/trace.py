@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from conformance.source.tree import STATEMENTS, Node
 from conformance.source.watching import Point
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 
 
 class Event(NamedTuple):

@@ -24,7 +24,7 @@ from typing import NamedTuple
 import numpy as np
 
 from conformance.source.failure import Failure
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 
 MARK = b"\x1e"
 MAX_TRACE = 160_000  # numbers, counting eight for each note, at which a traced run ends: about 6 MB of output

@@ -12,7 +12,7 @@ from conformance.interfaces.driver import Run
 from conformance.tasks import partials
 from conformance.tasks.cases import Edge
 from conformance.tasks.partials import CLOSE, LAYOUTS, Layout, Partial, among, close, with_j
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 
 Cell = tuple[int, int]
 Picture = dict[Cell, list[complex]]  # what each cell should end as, then what else it may hold on the way

@@ -19,7 +19,7 @@ from conformance.tasks.cases import Case, Traits
 from conformance.tasks.partials import partial
 from conformance.verdicts import shrinking
 from conformance.verdicts.trials import Trials
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 
 _DISORDERS = {"direction": "direction-dependent", "waiting": "scan-order", "numbering": "label-as-position"}
 _CHAIN = ((0, 1), (1, 2), (2, 3), (3, 4))

@@ -13,7 +13,7 @@ from conformance.source.watching import divisor
 from conformance.tasks.partials import close, holds, with_j
 from conformance.verdicts import shrinking
 from zbuslab.errors import counted
-from zbuslab.network import Array, Bus
+from zbuslab.network.model import Array, Bus
 from zbuslab.numbers import show
 
 _CASES = {1: "a new bus from the reference", 2: "a new bus from an old one", 3: "a link to the reference", 4: "a link"}

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from conformance.source.tree import Edit, Node, Source, applied
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 
 Cell = complex | str | None  # None keeps what the script's own row has there
 

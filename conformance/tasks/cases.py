@@ -16,7 +16,7 @@ import zbuslab as zl
 from zbuslab.errors import ZbusError, quoted
 from zbuslab.files import PathLike
 from zbuslab.lab.procedure import Cell, interpret
-from zbuslab.network import Array, Bus, without_charging
+from zbuslab.network.model import Array, Bus, without_charging
 from zbuslab.numbers import parse, show
 
 MAX_BUSES = 300

@@ -9,8 +9,8 @@ import numpy as np
 import zbuslab as zl
 from conformance.running.trace import Event
 from conformance.tasks.cases import Edge
-from zbuslab.network import Array
-from zbuslab.topology import build_order
+from zbuslab.network.model import Array
+from zbuslab.network.topology import build_order
 
 CLOSE = 1e-8  # relative: a trace has twelve digits, and a small network loses few of them
 

@@ -10,8 +10,8 @@ from typing import Any
 
 from conformance.tasks import cases
 from conformance.tasks.cases import Case
+from zbuslab.network.topology import floating
 from zbuslab.numbers import parse
-from zbuslab.topology import floating
 
 TASKS = ("zbus", "ybus")
 _PLAIN = {

@@ -14,7 +14,7 @@ from conformance.tasks.cases import Case, Edge, solvable
 from conformance.verdicts import shown, shrinking
 from conformance.verdicts.outcomes import CaseResult, Comparison, compared
 from conformance.verdicts.trials import Trials
-from zbuslab.network import Bus
+from zbuslab.network.model import Bus
 
 
 def status_of(failure: Failure | None) -> str:

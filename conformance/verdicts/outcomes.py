@@ -8,7 +8,7 @@ import numpy as np
 import zbuslab as zl
 from conformance.interfaces import results
 from conformance.interfaces.results import Found
-from zbuslab.network import Array, Bus
+from zbuslab.network.model import Array, Bus
 from zbuslab.readers import jsonfile
 from zbuslab.readers.options import Options
 from zbuslab.render import from_parts, networks, parts

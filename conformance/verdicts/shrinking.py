@@ -12,7 +12,7 @@ from conformance.interfaces.spec import Interface
 from conformance.tasks.cases import Case, Traits
 from conformance.tasks.partials import partial
 from conformance.verdicts.trials import Trials
-from zbuslab.topology import build_order, floating
+from zbuslab.network.topology import build_order, floating
 
 Ends = tuple[tuple[int, int], ...]
 

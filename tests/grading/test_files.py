@@ -7,7 +7,9 @@ import pytest
 import scripts
 from classes_of_students import BUILDS, SLIPPED, document, zipped
 
-from conformance.grading import assignment, likeness, pasted, scoring, submissions
+from conformance.grading.assignments import assignment
+from conformance.grading.intake import pasted, submissions
+from conformance.grading.marks import likeness, scoring
 from conformance.source.loading import load
 
 INVERTS = scripts.PYTHON["function"]

@@ -17,8 +17,10 @@ from conftest import alive
 from oracles import nodal
 
 import zbuslab as zl
-from conformance.grading import archives, assignment, workers
-from conformance.grading.submissions import Submission, Upload
+from conformance.grading.assignments import assignment
+from conformance.grading.intake import archives
+from conformance.grading.intake.submissions import Submission, Upload
+from conformance.grading.marks import workers
 
 RIGHT = scripts.function()
 QUICK_PIP = {"PIP_NO_COMPILE": "false"}  # which to pip means: do not compile

@@ -9,8 +9,9 @@ import pytest
 import scripts
 from classes_of_students import BUILDS, SLIPPED
 
-from conformance.grading import assignment, scoring
-from conformance.grading.feedback import Feedback
+from conformance.grading.assignments import assignment
+from conformance.grading.marks import scoring
+from conformance.grading.pages.feedback import Feedback
 from conformance.reports.regression import BUNDLED
 
 RIGHT = scripts.function()

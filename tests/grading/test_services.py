@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 from classes_of_students import BUILDS, SLIPPED, document, grades, zipped
 
-from conformance.grading import submissions
+from conformance.grading.intake import submissions
 
 pytestmark = pytest.mark.usefixtures("in_this_process")
 CANVAS = "Student,ID,Section,Lab (7)\n  Points Possible,,,20.00\n"

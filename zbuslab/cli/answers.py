@@ -3,15 +3,16 @@
 import argparse
 
 import zbuslab as zl
-from zbuslab import conditions, readers
-from zbuslab.conditions import System
+from zbuslab import readers
 from zbuslab.errors import ZbusError, listed, warn
-from zbuslab.methods import further_steps
-from zbuslab.network import label
+from zbuslab.faults import conditions
+from zbuslab.faults.conditions import System
+from zbuslab.matrices.methods import further_steps
+from zbuslab.network.model import label
+from zbuslab.network.topology import floating
 from zbuslab.numbers import parse, to_real
 from zbuslab.render import matrix_document
 from zbuslab.render.document import Document, Polar, Table
-from zbuslab.topology import floating
 
 MAX_STEPS = 300
 

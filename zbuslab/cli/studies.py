@@ -8,9 +8,9 @@ from typing import Any
 
 from zbuslab import readers
 from zbuslab.cli import answers, output
-from zbuslab.conditions import System
 from zbuslab.errors import ZbusError, listed, quoted
-from zbuslab.methods import METHODS
+from zbuslab.faults.conditions import System
+from zbuslab.matrices.methods import METHODS
 from zbuslab.readers.options import MATRICES, Options
 from zbuslab.render import render
 from zbuslab.render.document import Document

@@ -7,8 +7,8 @@ import numpy as np
 from zbuslab.errors import ZbusError, raise_all, warn
 from zbuslab.lab import legacy as _legacy
 from zbuslab.lab.procedure import Cell, interpret
-from zbuslab.matrix import BusMatrix
-from zbuslab.methods import zbus
+from zbuslab.matrices.matrix import BusMatrix
+from zbuslab.matrices.methods import zbus
 from zbuslab.numbers import to_complex
 
 __all__ = ["run"]

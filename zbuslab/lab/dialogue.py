@@ -7,17 +7,17 @@ from typing import TextIO, TypeVar
 
 import numpy as np
 
-from zbuslab.building import case_of, explain
 from zbuslab.errors import ZbusError, quoted
 from zbuslab.lab import legacy
 from zbuslab.lab.display import short
 from zbuslab.lab.procedure import REFERENCE, Cell, interpret, refuse_diagonal
-from zbuslab.matrix import BusMatrix
-from zbuslab.methods import steps, zbus
-from zbuslab.network import Branch, Network, label
+from zbuslab.matrices.building import case_of, explain
+from zbuslab.matrices.matrix import BusMatrix
+from zbuslab.matrices.methods import steps, zbus
+from zbuslab.network.model import Branch, Network, label
+from zbuslab.network.topology import build_order, floating
 from zbuslab.numbers import parse
 from zbuslab.readers import cells
-from zbuslab.topology import build_order, floating
 
 Answer = TypeVar("Answer")
 

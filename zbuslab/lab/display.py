@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from zbuslab.network import Array, Bus
+from zbuslab.network.model import Array, Bus
 from zbuslab.render.document import in_blocks
 from zbuslab.render.text import columns_heading, screen_width
 

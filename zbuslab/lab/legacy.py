@@ -6,8 +6,8 @@ import numpy as np
 
 from zbuslab.errors import ZbusError, warn
 from zbuslab.lab.procedure import REFERENCE, Cell, interpret
-from zbuslab.matrix import BusMatrix
-from zbuslab.methods import zbus
+from zbuslab.matrices.matrix import BusMatrix
+from zbuslab.matrices.methods import zbus
 from zbuslab.numbers import Arithmetic
 
 _REMEDY = "Leave out --legacy for the right answer."

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from zbuslab.building import case_of, explain
 from zbuslab.errors import ZbusError
-from zbuslab.network import Branch, Bus, Network
+from zbuslab.matrices.building import case_of, explain
+from zbuslab.network.model import Branch, Bus, Network
+from zbuslab.network.topology import build_order
 from zbuslab.numbers import show
-from zbuslab.topology import build_order
 
 REFERENCE = 1
 

@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from zbuslab.conditions import System, as_sequences
 from zbuslab.errors import ZbusError, listed, quoted
+from zbuslab.faults.conditions import System, as_sequences
 from zbuslab.files import PathLike, read_bytes
-from zbuslab.matrix import BusMatrix
-from zbuslab.network import Bus, Network
+from zbuslab.matrices.matrix import BusMatrix
+from zbuslab.network.model import Bus, Network
 from zbuslab.readers.options import Options
-from zbuslab.sequence import SequenceNetworks
+from zbuslab.sequences.sequence import SequenceNetworks
 
 if TYPE_CHECKING:
     from zbuslab.readers.square import Square

@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from zbuslab.errors import ZbusError, warn
-from zbuslab.nameplates import USUAL_MVA
-from zbuslab.network import Network
+from zbuslab.network.model import Network
 from zbuslab.readers.options import Options
-from zbuslab.sequence import SequenceNetworks
+from zbuslab.sequences.nameplates import USUAL_MVA
+from zbuslab.sequences.sequence import SequenceNetworks
 
 
 def applied(seq: SequenceNetworks, options: Options) -> SequenceNetworks:

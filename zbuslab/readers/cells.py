@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from zbuslab.errors import ZbusError, listed, quoted, warn
-from zbuslab.network import REFERENCE_WORDS, Bus, Network, label
+from zbuslab.network.model import REFERENCE_WORDS, Bus, Network, label
 from zbuslab.numbers import to_complex, to_real
 
 _STATUS = {

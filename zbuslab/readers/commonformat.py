@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from zbuslab.errors import ZbusError
-from zbuslab.network import Array, Network
+from zbuslab.network.model import Array, Network
 from zbuslab.readers import matpower
 from zbuslab.readers.options import Options
 

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from zbuslab.assembly import assemble
-from zbuslab.devices import Device
 from zbuslab.errors import ZbusError, listed, quoted, raise_all, warn
 from zbuslab.files import read_text
-from zbuslab.network import Bus, label
+from zbuslab.network.model import Bus, label
 from zbuslab.numbers import to_complex, to_real
 from zbuslab.readers import jsonfile
-from zbuslab.sequence import SequenceNetworks
+from zbuslab.sequences.assembly import assemble
+from zbuslab.sequences.devices import Device
+from zbuslab.sequences.sequence import SequenceNetworks
 
 _SIDES = " ".join(f"{side}_{field}" for side in ("primary", "secondary") for field in ("bus", "winding", "kv", "zn"))
 _FIELDS = {

@@ -6,17 +6,17 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from zbuslab import nameplates
-from zbuslab.devices import REFERENCE, SOURCES
 from zbuslab.errors import ZbusError, listed, quoted, raise_all, warn
-from zbuslab.nameplates import Amount, Nameplate
-from zbuslab.network import Bus
+from zbuslab.network.model import Bus
 from zbuslab.numbers import to_real
 from zbuslab.readers import cells, layout, ratings, windings
 from zbuslab.readers.layout import Row
 from zbuslab.readers.options import Options
 from zbuslab.readers.ratings import IMPEDANCES, Column
-from zbuslab.sequence import SequenceNetworks
+from zbuslab.sequences import nameplates
+from zbuslab.sequences.devices import REFERENCE, SOURCES
+from zbuslab.sequences.nameplates import Amount, Nameplate
+from zbuslab.sequences.sequence import SequenceNetworks
 
 Value = TypeVar("Value")
 

@@ -6,10 +6,10 @@ from typing import Any
 
 from zbuslab.errors import ZbusError, listed, quoted, raise_all
 from zbuslab.files import check_format
-from zbuslab.network import Branch, Network, label
+from zbuslab.network.model import Branch, Network, label
 from zbuslab.numbers import to_complex, to_real
 from zbuslab.readers.options import Options
-from zbuslab.sequence import SequenceNetworks
+from zbuslab.sequences.sequence import SequenceNetworks
 
 _COMMON = {"format", "title", "source", "reference", "base_mva", "base_kv"}
 

@@ -14,12 +14,12 @@ import numpy as np
 
 from zbuslab.errors import ZbusError, listed, quoted, warn
 from zbuslab.files import MAX_BYTES
-from zbuslab.network import Array, Branch, Bus, Network, label
+from zbuslab.network.model import Array, Branch, Bus, Network, label
 from zbuslab.readers import delimited, headings, layout, matpower, table
 from zbuslab.readers.mdata import Spoiled, Workspace
 from zbuslab.readers.options import Options
 from zbuslab.readers.square import Square, kind_in
-from zbuslab.sequence import SequenceNetworks
+from zbuslab.sequences.sequence import SequenceNetworks
 
 _SAADAT = "1/2 B, tap"  # what follows R and X in his linedata, which stands beside busdata or gendata
 _A_SEQUENCE = re.compile(r"(?i)zdata[012]")

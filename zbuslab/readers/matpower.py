@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from zbuslab.errors import ZbusError, raise_all
-from zbuslab.network import Array, Branch, Bus, Network, label
+from zbuslab.network.model import Array, Branch, Bus, Network, label
 from zbuslab.numbers import to_real
 from zbuslab.readers.options import Options
 

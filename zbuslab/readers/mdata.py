@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from zbuslab.errors import ZbusError, quoted
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 from zbuslab.numbers import MAX_DEPTH, Arithmetic
 from zbuslab.readers import mcode
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from zbuslab.errors import ZbusError, listed, quoted
 from zbuslab.files import decode
-from zbuslab.network import Bus, label
+from zbuslab.network.model import Bus, label
 from zbuslab.numbers import to_real
 
 MATRICES = ("zbus", "ybus", "branches")

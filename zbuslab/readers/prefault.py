@@ -6,10 +6,10 @@ import os
 import re
 from collections.abc import Sequence
 
-from zbuslab.conditions import Prefault
 from zbuslab.errors import ZbusError, quoted
+from zbuslab.faults.conditions import Prefault
 from zbuslab.files import read_bytes
-from zbuslab.network import Bus, label
+from zbuslab.network.model import Bus, label
 from zbuslab.numbers import exact, to_real
 from zbuslab.readers import cells, delimited, layout, workbook
 from zbuslab.readers.options import Options

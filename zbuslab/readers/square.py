@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from zbuslab.errors import ZbusError, listed, quoted, raise_all, warn
-from zbuslab.matrix import BusMatrix
-from zbuslab.network import Array, Branch, Bus, Network, label
+from zbuslab.matrices.matrix import BusMatrix
+from zbuslab.network.model import Array, Branch, Bus, Network, label
 from zbuslab.numbers import show
 from zbuslab.readers import cells
 from zbuslab.readers.layout import Row
 from zbuslab.readers.options import Options
-from zbuslab.sequence import Origin, SequenceNetworks
+from zbuslab.sequences.sequence import Origin, SequenceNetworks
 
 MAX_BUSES = 2000  # the network of a given Z-bus takes a dense inverse
 CHOICE = (

@@ -8,13 +8,13 @@ from dataclasses import replace
 from typing import Any
 
 from zbuslab.errors import ZbusError, listed, quoted, raise_all, warn
-from zbuslab.network import REFERENCE_WORDS, Branch, Bus, Network, label
+from zbuslab.network.model import REFERENCE_WORDS, Branch, Bus, Network, label
 from zbuslab.numbers import to_complex, to_real
 from zbuslab.readers import cells, inventory, layout, ratings
 from zbuslab.readers.layout import Row
 from zbuslab.readers.meanings import Columns
 from zbuslab.readers.options import Options
-from zbuslab.sequence import Origin, SequenceNetworks
+from zbuslab.sequences.sequence import Origin, SequenceNetworks
 
 _IMMITTANCES = ("r", "x", "z", "y", "g", "series b", "b", "b/2", "zm", "xm")
 _OPEN = ("inf", "open", "∞")

@@ -9,7 +9,7 @@ from typing import Any
 from zbuslab.errors import ZbusError, listed, quoted
 from zbuslab.readers import layout, table
 from zbuslab.readers.options import Options
-from zbuslab.sequence import SequenceNetworks
+from zbuslab.sequences.sequence import SequenceNetworks
 
 MAX_UNPACKED = 200_000_000
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from zbuslab.errors import ZbusError, listed
 from zbuslab.files import FORMAT, PathLike, write_atomically
-from zbuslab.matrix import BusMatrix
+from zbuslab.matrices.matrix import BusMatrix
 from zbuslab.render.document import Document, Matrix
 
 SUFFIXES = {

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from zbuslab.network import Bus
+from zbuslab.network.model import Bus
 from zbuslab.numbers import show
 
 if TYPE_CHECKING:

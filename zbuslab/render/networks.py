@@ -7,7 +7,7 @@ import numpy as np
 
 from zbuslab.errors import ZbusError
 from zbuslab.files import FORMAT, PathLike, write_atomically
-from zbuslab.network import REFERENCE_WORDS, Network
+from zbuslab.network.model import REFERENCE_WORDS, Network
 from zbuslab.numbers import exact
 from zbuslab.render import format_of, sheets
 

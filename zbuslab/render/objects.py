@@ -1,11 +1,11 @@
 """The way to show and to save each of the library's objects. What draws or works a solution is loaded only on use."""
 
 from zbuslab import presenting
-from zbuslab.faults import Fault
+from zbuslab.faults.study import Fault
 from zbuslab.files import PathLike
-from zbuslab.matrix import BusMatrix
-from zbuslab.methods import Step
-from zbuslab.network import Network
+from zbuslab.matrices.matrix import BusMatrix
+from zbuslab.matrices.methods import Step
+from zbuslab.network.model import Network
 from zbuslab.render import matrix_document, save
 from zbuslab.render.document import Document
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 
 from zbuslab.errors import listed
-from zbuslab.faults import End, Fault
-from zbuslab.network import Array, Network
+from zbuslab.faults.study import End, Fault
+from zbuslab.network.model import Array, Network
 from zbuslab.numbers import show
 from zbuslab.render import matrix_block, matrix_data, parts
 from zbuslab.render.document import Block, Document, Drawing, Polar, Rows, Table, Text, number
 from zbuslab.render.drawing import diagrams
-from zbuslab.sequence import SequenceNetworks
+from zbuslab.sequences.sequence import SequenceNetworks
 
 KINDS = {"3ph": "Three-phase", "lg": "Line-to-ground", "ll": "Line-to-line", "llg": "Double line-to-ground"}
 

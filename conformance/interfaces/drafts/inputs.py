@@ -9,7 +9,7 @@ from conformance.interfaces.spec import Place
 from conformance.source.tree import Node
 from conformance.source.uses.use import Use
 from conformance.source.uses.values import Constant
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 
 TAP_RANGE = 0.3  # no tap changer goes further from 1
 

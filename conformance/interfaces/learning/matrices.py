@@ -14,7 +14,7 @@ from conformance.interfaces.driver import Run
 from conformance.interfaces.results import Found
 from conformance.source import flow
 from conformance.source.script import Script
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 
 ROUNDED = 50  # how much inverting a small matrix may magnify its rounding
 NOISE = 1e-9  # of the largest entry, below which one is zero

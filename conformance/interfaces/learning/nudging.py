@@ -16,7 +16,7 @@ from conformance.interfaces.drafts.drafting import Draft
 from conformance.interfaces.drafts.inputs import Field
 from conformance.interfaces.drafts.listings import Listing
 from conformance.interfaces.spec import ADMITTANCES, IMPEDANCES, Interface, Place, column
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 
 Measure = Callable[[Interface], Array | None]  # the Y-bus that the script makes of the chain
 

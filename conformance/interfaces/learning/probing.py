@@ -22,7 +22,7 @@ from conformance.source.script import Copy, inverts
 from conformance.source.watching import Watch
 from conformance.tasks import cases, suites
 from conformance.tasks.cases import Case
-from zbuslab.network import Array
+from zbuslab.network.model import Array
 
 Probe = Callable[[float], Case]  # a network, with its impedances times a number
 

@@ -4,16 +4,16 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from zbuslab import pairing
-from zbuslab.devices import SOURCES
-from zbuslab.faults import Fault
-from zbuslab.network import Branch, Bus, Network
+from zbuslab.faults.study import Fault
+from zbuslab.network.model import Branch, Bus, Network
 from zbuslab.numbers import show
 from zbuslab.render.drawing import symbols
 from zbuslab.render.drawing.picture import Picture
 from zbuslab.render.drawing.symbols import Symbol
 from zbuslab.render.drawing.wiring import MAX_BUSES, MAX_WIRES, Wire, draw
-from zbuslab.sequence import SequenceNetworks
+from zbuslab.sequences import pairing
+from zbuslab.sequences.devices import SOURCES
+from zbuslab.sequences.sequence import SequenceNetworks
 
 NO_CURRENT = 1e-9  # of the fault's: less is rounding
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
-from zbuslab.network import Bus
+from zbuslab.network.model import Bus
 from zbuslab.render.drawing import symbols
 from zbuslab.render.drawing.layout import ACROSS, arrange
 from zbuslab.render.drawing.picture import Label, Picture, Ring, Shape, Stroke, width_of

@@ -6,18 +6,18 @@ from itertools import count
 
 import numpy as np
 
-from zbuslab.conditions import KINDS
 from zbuslab.errors import listed
-from zbuslab.faults import Fault
-from zbuslab.methods import zbus
-from zbuslab.network import Bus, Network
+from zbuslab.faults.conditions import KINDS
+from zbuslab.faults.study import Fault
+from zbuslab.matrices.methods import zbus
+from zbuslab.network.model import Bus, Network
 from zbuslab.numbers import show
 from zbuslab.render import matrix_block, parts, studies
 from zbuslab.render.document import Block, Document, Drawing, Formula, Heading, Table, Text, number
 from zbuslab.render.drawing import connections, diagrams
 from zbuslab.render.formulas import entry, factor, formula
 from zbuslab.render.worked import thevenin
-from zbuslab.sequence import SequenceNetworks
+from zbuslab.sequences.sequence import SequenceNetworks
 
 STYLE = ".5f"
 SMALL_MATRIX = 6  # buses: a larger Z-bus would fill the slide, and only one column of it is used

@@ -3,7 +3,7 @@
 from collections import Counter
 from typing import NamedTuple
 
-from zbuslab.network import Bus, Network
+from zbuslab.network.model import Bus, Network
 from zbuslab.render.formulas import factor
 
 MOST = 12  # branches in one expression; more is no easier to follow than the Z-bus

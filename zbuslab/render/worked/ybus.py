@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
-from zbuslab.admittance import coupled_groups
 from zbuslab.errors import listed
-from zbuslab.methods import ybus
-from zbuslab.network import Branch, Bus, Network
+from zbuslab.matrices.methods import ybus
+from zbuslab.network.admittance import coupled_groups
+from zbuslab.network.model import Branch, Bus, Network
 from zbuslab.numbers import show
 from zbuslab.render import matrix_block, matrix_data, parts
 from zbuslab.render.document import Block, Document, Drawing, Heading, Matrix, Text, style_for

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from zbuslab.building import explain
 from zbuslab.errors import listed
-from zbuslab.matrix import BusMatrix
-from zbuslab.methods import Step
-from zbuslab.network import CHARGING, Bus, Network
+from zbuslab.matrices.building import explain
+from zbuslab.matrices.matrix import BusMatrix
+from zbuslab.matrices.methods import Step
+from zbuslab.network.model import CHARGING, Bus, Network
 from zbuslab.numbers import show
 from zbuslab.render import matrix_block, matrix_data
 from zbuslab.render.document import Beside, Block, Document, Drawing, Heading, Matrix, Table, Text, style_for

@@ -1,0 +1,1 @@
+"""What was handed in: whose files are whose, and which of them is the work."""

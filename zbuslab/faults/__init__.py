@@ -1,0 +1,1 @@
+"""Fault studies. Start at `study.py`."""

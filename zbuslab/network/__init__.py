@@ -1,0 +1,1 @@
+"""The network: its data, its graph and its Y-bus."""

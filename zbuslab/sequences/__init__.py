@@ -1,0 +1,1 @@
+"""The three sequence networks, from devices and their nameplates."""
