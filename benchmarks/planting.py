@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from conformance.checking import examine
-from conformance.interfaces.driver import Settings
-from conformance.reports import mended
+from conformance.interfaces.runner import Settings
+from conformance.reports import copies
 from conformance.reports.report import Report
 from conformance.running.sessions import Sessions
 from conformance.source.loading import load
@@ -126,5 +126,7 @@ class Trial:
         slack = not planted.text.split("\n")[planted.line - 1].strip()
         placed = first is not None and abs(first.line - planted.line) <= slack
         shown = first is not None and bool(first.mend)
-        sound = shown and self.matches(mended.write(report, self.folder / "mended"), 1) >= self.right(planted.path, 1)
+        sound = shown and self.matches(copies.write_mended(report, self.folder / "mended"), 1) >= self.right(
+            planted.path, 1
+        )
         return Outcome(planted, first.says if first else report.summary, placed, sound, shown and not sound)

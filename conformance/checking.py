@@ -4,23 +4,25 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from conformance.interfaces import bystanders, results, spec
-from conformance.interfaces.driver import Driver, Settings
-from conformance.interfaces.learning import probing, settling
+from conformance.interfaces import fitting, spec
+from conformance.interfaces.driver import Driver
+from conformance.interfaces.learning.search import Reading, learn
+from conformance.interfaces.runner import Runner, Settings
 from conformance.interfaces.spec import Interface
-from conformance.reports import building
+from conformance.reports import assembly
 from conformance.reports.report import Report
 from conformance.running.session import Session
 from conformance.running.sessions import Sessions
-from conformance.slips import rescuing
-from conformance.slips.finding import BUDGET, Finder, Findings
+from conformance.slips import rescue
+from conformance.slips.search import BUDGET, Finder, Findings
 from conformance.source import loading
 from conformance.source.script import Script
-from conformance.tasks import cases, suites
-from conformance.tasks.cases import Case, Networks
-from conformance.verdicts import sequence
-from conformance.verdicts.judging import Judge
-from conformance.verdicts.trials import alike
+from conformance.tasks import sequence, suites
+from conformance.tasks.cases import Case
+from conformance.tasks.suites import TASKS, USUAL, Networks
+from conformance.tasks.task import Task
+from conformance.verdicts import scope
+from conformance.verdicts.judge import Judge
 from zbuslab.errors import ZbusError, quoted
 from zbuslab.files import PathLike
 
@@ -44,23 +46,43 @@ def check(
     `interface` is a TOML file, and `task` is zbus or ybus; both are worked out when left out. `tolerance` is relative
     to the largest entry of each matrix, and `timeout` is processor seconds for one run.
     """
+    with Sessions() as sessions:
+        return check_in(sessions, script, networks, interface, tolerance, seed, random, timeout, task)
+
+
+def check_in(
+    sessions: Sessions,
+    script: PathLike,
+    networks: Networks = (),
+    interface: Interface | PathLike | None = None,
+    tolerance: float = Settings().tolerance,
+    seed: int = 0,
+    random: int = RANDOM,
+    timeout: float = Settings().timeout,
+    task: str | None = None,
+) -> Report:
+    """`check`, with interpreters that may be warm already."""
     settings = checked(Settings(tolerance, timeout))
     if not 0 <= random <= MAX_RANDOM:
         raise ZbusError(f"the number of random networks is {random}. Choose from 0 to {MAX_RANDOM}.")
-    if task not in (None, *suites.TASKS):
-        raise ZbusError(f"the task is {quoted(task)}. Choose zbus or ybus, or leave it out to have it worked out.")
+    if task not in (None, *TASKS):
+        raise ZbusError(
+            f"the task is {quoted(task)}. Choose {' or '.join(TASKS)}, or leave it out to have it worked out."
+        )
     loaded = loading.load(script)
     given = interface if interface is None or isinstance(interface, Interface) else spec.read(interface)
-    given = replace(given, task=task) if given and task else given
-    tasks = [task] if task else [given.task] if given and (given.result or given.task != "zbus") else suites.TASKS
-    own = cases.own(networks, tasks)
-    suite = suites.suite(seed, random, own, tasks)
-    with Sessions() as sessions:
-        if sequence.applies(loaded):
-            return Report(
-                loaded.name, sequence.check(loaded, sessions[loaded], settings, seed, random), versions=(loaded, loaded)
-            )
-        return examine(loaded, sessions[loaded], suite, given, settings)[0]
+    tasks: list[Task] = [TASKS[task]] if task else list(TASKS.values())
+    if given and task:
+        given = replace(given, task=TASKS[task])
+    elif given and (given.result or given.task != USUAL):
+        tasks = [given.task]
+    if sequence.Sequence.applies(loaded):
+        three = sequence.Sequence(loaded)
+        given = Interface(
+            three, function=three.function.name, arguments=(("folder", "=."),), result=three.function.outputs[0]
+        )
+        return examine(loaded, sessions[loaded], three.suite(seed, random), given, settings)[0]
+    return examine(loaded, sessions[loaded], suites.suite(seed, random, networks, tasks), given, settings)[0]
 
 
 def checked(settings: Settings) -> Settings:
@@ -80,34 +102,21 @@ def examine(
     detailed: bool = True,
     trusted: bool = True,
     budget: int = BUDGET,
-    lean: bool = False,
 ) -> tuple[Report, Findings]:
     """An interface given for a whole class is not `trusted`: each script must still show that it follows it.
-    `budget` is the runs that the search for mends may take. `lean`: that search, and the report's
-    versions, are of the script without what follows its result, so that a check or a plot cannot sway it."""
-    driver = Driver(script, session, settings)
+    `budget` is the runs that the search for mends may take."""
+    driver, tasks = Driver(script, Runner(script, session, settings)), suites.tasks_of(suite)
     try:
-        given = driver.fit(given, trusted) if given and not script.main.fault else given
-        finding = settling.learn(driver, suites.tasks_of(suite), given, trusted)
-        if finding.interface is None:
-            if not (rescued := rescuing.by_a_mend(driver, finding.guesses, suite, budget)):
-                found = rescuing.broken(driver, finding, suite, given, budget)
-                return building.refused(script, suite, finding, found), found
-            judge, found = rescued
+        given = fitting.fitted(given, script, trusted) if given and not script.main.fault else given
+        learnt = Reading(given) if given and not tasks else learn(driver, tasks, given, trusted)
+        if isinstance(learnt, Reading):
+            scope.cut_short(driver, learnt.interface)
+            reading, found = learnt, Finder(Judge(driver, learnt.interface, suite), budget).find(learnt.hard_coded)
+        elif learnt.guesses and budget and (rescued := rescue.by_a_mend(driver, learnt.guesses[0], suite, budget)):
+            reading, found = rescued
         else:
-            judge = Judge(_lean(driver, finding.interface) if lean else driver, finding.interface, suite)
-            found = Finder(judge, budget).find(finding.hard_coded)
-        return building.judged(judge, found, detailed), found
+            found = rescue.broken(driver, learnt, suite, given, budget)
+            return assembly.refused(script, suite, learnt, found), found
+        return assembly.judged(reading, found, detailed), found
     finally:
         session.settle()
-
-
-def _lean(driver: Driver, interface: Interface) -> Driver:
-    edits = bystanders.afterwards(driver.script, interface.function, interface.result)
-    if not edits or interface.result == results.PRINTED or interface.labels or interface.then or interface.until:
-        return driver
-    lean, probe = (
-        Driver(driver.script.edited(edits), driver.session, driver.settings),
-        probing.chain(2, interface.grounded),
-    )
-    return lean if alike(driver.run(probe, interface), lean.run(probe, interface)) else driver

@@ -16,7 +16,7 @@ from conformance.checking import examine
 from conformance.comparing import comparison
 from conformance.grading.assignments import assignment
 from conformance.grading.marks import gathering, workers
-from conformance.interfaces.driver import Settings
+from conformance.interfaces.runner import Settings
 from conformance.running.octave import program as octave_program
 from conformance.running.sessions import Sessions
 from conformance.source.loading import load

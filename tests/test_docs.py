@@ -18,7 +18,7 @@ import zbuslab as zl
 from conformance.comparing.traps import TRAPS
 from conformance.grading.assignments import assignment
 from conformance.interfaces import spec
-from conformance.slips.catalogue import MISTAKES
+from conformance.slips.mistakes import MISTAKES
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]

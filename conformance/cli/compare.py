@@ -2,13 +2,12 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from conformance.cli.conform import FORMATS
+from conformance.cli.conform import FORMATS, Places
 from zbuslab.cli import output
 from zbuslab.errors import ZbusError, counted
 from zbuslab.render import render
@@ -16,8 +15,6 @@ from zbuslab.render.document import Document
 
 if TYPE_CHECKING:
     from conformance.comparing.comparison import Comparer
-
-Places = list[tuple[str | None, str]]
 
 
 def register(commands: Any) -> None:
@@ -49,9 +46,10 @@ def register(commands: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from conformance.cli.watching import watch
     from conformance.comparing.comparison import Comparer, Settings
     from conformance.running import sandbox
+    from conformance.running.octave.session import without_pandas
+    from conformance.watching import beside, watch
 
     original, port = Path(options.original), Path(options.port) if options.port else None
     _check(options, original, port)
@@ -60,22 +58,10 @@ def run(options: argparse.Namespace) -> int:
     chosen = {name: getattr(options, name) for name in Settings._fields if getattr(options, name) is not None}
     if caveat := sandbox.caveat():
         output.tell(caveat)
-    with _without_pandas(), Comparer(Settings(**chosen)) as comparer:
+    with without_pandas(), Comparer(Settings(**chosen)) as comparer:
         work = partial(_course if original.is_dir() else _pair, comparer, original, port, options.record, places)
-        return watch(partial(_watched, options, [original, port]), work) if options.watch else work()
-
-
-@contextmanager
-def _without_pandas() -> Iterator[None]:
-    """oct2py imports it if it can, which takes as long as two starts of Octave. Scripts have a Python of their own."""
-    hidden = "pandas" not in sys.modules
-    if hidden:
-        sys.modules["pandas"] = None  # type: ignore[assignment]
-    try:
-        yield
-    finally:
-        if hidden:
-            del sys.modules["pandas"]
+        watched = partial(beside, [original, port, options.answers and Path(options.answers)], options.out)
+        return watch(watched, work) if options.watch else work()
 
 
 def _check(options: argparse.Namespace, original: Path, port: Path | None) -> None:
@@ -147,21 +133,3 @@ def _deliver(
 ) -> None:
     for path, form in places:
         output.deliver(path, junit() if form == "junit" else render(page() if form == "html" else brief(), form))
-
-
-def _watched(options: argparse.Namespace, paths: list[Path | None]) -> Iterator[Path]:
-    """The scripts and the data beside each of the two, but not what this command writes."""
-    from conformance.source import datafiles, loading
-
-    suffixes = {*loading.SUFFIXES, *(f".{suffix}" for suffix in datafiles.SUFFIXES)}
-    written = {Path(each).absolute() for each in options.out}
-    for path in filter(None, paths):
-        folder = path if path.is_dir() else path.parent
-        near = (folder / name for name in datafiles.beside(folder))
-        yield from (
-            each
-            for each in (path, *near)
-            if each.is_file() and (each is path or each.suffix.lower() in suffixes) and each.absolute() not in written
-        )
-    if options.answers:
-        yield Path(options.answers)

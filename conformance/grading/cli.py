@@ -80,6 +80,7 @@ def register(commands: Any) -> None:
         "--assignment", metavar="FILE", help="the file from your course (default: the built-in assignment)"
     )
     attempt.add_argument("--task", **task)
+    attempt.add_argument("--watch", action="store_true", help="try again on each save")
     attempt.add_argument("--out", metavar="FILE", help="also write the feedback as .html")
     attempt.add_argument(
         "--gradescope", metavar="FILE", help="run the hidden part too, and write Gradescope's results.json"

@@ -3,13 +3,13 @@
 import json
 import secrets
 from argparse import Namespace
+from functools import partial
 from pathlib import Path
 
 from conformance.grading import classroom
 from conformance.grading.assignments import assignment
 from conformance.grading.assignments import handouts as personal
 from conformance.grading.assignments.assignment import Assignment
-from conformance.grading.assignments.builtin import PLANS
 from conformance.grading.intake import archives, pasted
 from conformance.grading.intake.submissions import Submission, Upload
 from conformance.grading.marks import evidence, scoring, workers
@@ -21,8 +21,11 @@ from conformance.grading.services import gradescope
 from conformance.grading.services.gradebooks import Gradebook
 from conformance.reports.regression import BUNDLED
 from conformance.running import sandbox
+from conformance.running.octave.session import without_pandas
 from conformance.running.sessions import Sessions
 from conformance.source import loading
+from conformance.tasks.suites import TASKS, USUAL
+from conformance.watching import beside, watch
 from zbuslab.cli.output import deliver, tell
 from zbuslab.errors import ZbusError, counted, listed
 from zbuslab.files import read_bytes
@@ -60,10 +63,13 @@ def grade(options: Namespace) -> None:
 def new(options: Namespace) -> None:
     if options.file.exists():
         raise ZbusError(f"{options.file} exists already. Choose another name.")
-    deliver(str(options.file), assignment.default(secrets.randbelow(10**9), options.task or "zbus").toml(varying=True))
+    deliver(
+        str(options.file),
+        assignment.default(secrets.randbelow(10**9), TASKS[options.task or USUAL.name]).toml(varying=True),
+    )
 
 
-def _evidence(path: Path, task: Assignment) -> Evidence:
+def _evidence(path: Path, task: Assignment, sessions: Sessions) -> Evidence:
     if path.is_dir() or path.suffix.lower() == ".zip":
         uploads = list(map(Upload, archives.listing(path)))
         try:
@@ -77,8 +83,7 @@ def _evidence(path: Path, task: Assignment) -> Evidence:
             script = loading.load(path)
             beside = [*(source.name for source in script.helpers.values()), *script.paths.values()]
             files |= {name: read_bytes(path.parent / name) for name in beside}
-    with Sessions() as sessions:
-        return gather(files, task, sessions, main=main)
+    return gather(files, task, sessions, main=main)
 
 
 def check(options: Namespace) -> int:
@@ -87,7 +92,8 @@ def check(options: Namespace) -> int:
         raise ZbusError(
             f"{options.file} fixes an interface, so it needs your own model solution. Add --solution SCRIPT."
         )
-    found = _evidence(options.solution or BUNDLED / PLANS[task.task].solution, task)
+    with Sessions() as sessions:
+        found = _evidence(options.solution or BUNDLED / task.task.lab.solution, task, sessions)
     mark, failed = scoring.mark(found, task), [each for each in found["outcomes"] if each["status"] != "match"]
     wrong = [
         f"{each['name']} ({listed(filter(None, each['causes'])) or each['status']})"
@@ -121,16 +127,25 @@ def handouts(options: Namespace) -> None:
 
 
 def attempt(options: Namespace) -> int:
+    with without_pandas(), Sessions() as sessions:
+        work = partial(_attempt, options, sessions)
+        if not options.watch:
+            return work()
+        read = [options.script, options.assignment and Path(options.assignment)]
+        return watch(partial(beside, read, [options.out, options.gradescope]), work)
+
+
+def _attempt(options: Namespace, sessions: Sessions) -> int:
     task = assignment.read(options.assignment, options.task)
     if options.gradescope:
         try:
-            found = _evidence(options.script, task)
+            found = _evidence(options.script, task, sessions)
         except Exception as error:  # with no results file the student would see nothing at all
             found = evidence.for_review(f"the grader itself failed, which is not your fault ({error}).")
         deliver(options.gradescope, json.dumps(gradescope.results(found, scoring.mark(found, task), task)))
         return 0
     task, form = task.visible(), options.out and format_of(options.out, {".html": "html", ".md": "markdown"})
-    mark = scoring.mark(found := _evidence(options.script, task), task)
+    mark = scoring.mark(found := _evidence(options.script, task, sessions), task)
     unsure = mark.score is None and not (options.assignment or options.task)
     notes = ["This is the Z-bus assignment. For a Y-bus script, add --task ybus."] if unsure else []
     page = Feedback(found, mark, task, task.reveal or "line", notes).page("the visible part")

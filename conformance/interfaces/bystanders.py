@@ -1,28 +1,21 @@
 """Statements that the result does not depend on, and that may be left out of a copy in which they cannot run."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from itertools import takewhile
 
+from conformance.interfaces.spec import Interface
 from conformance.source import flow
 from conformance.source.failure import Failure
-from conformance.source.script import Script, Statement, identity, inverts
-from conformance.source.tree import Edit, Node
+from conformance.source.script import Script, Statement, identity
+from conformance.source.tree import Node
 
 # What is wrong here and not on the author's machine: a file, a picture, or a type that Octave has in its own way.
 _OF_THIS_MACHINE = re.compile(
     r"(?i)no such file|not found|(unable to|cannot) (find|open)|invalid (stream|use)|wrong type|"
     r"table|cell|struct|object"
 )
-
-
-def matrices(script: Script) -> set[str]:
-    """The variables that may be a bus matrix, before it is known which one is."""
-    found = {name for name in script.words if name[:1] in "zZyY"} | set(script.defined)
-    for node in script.find("assign"):
-        built = any(len(target.subscripts) > 1 for target in node.targets) or any(map(inverts, node.expressions()))
-        found |= {target.variable for target in node.targets if built}
-    return found
+_OF_A_SIZE = re.compile(r"out of (bound|range)|nonconformant|could not be broadcast|must agree|mismatch")
 
 
 def _written(statement: Node) -> set[str]:
@@ -77,31 +70,57 @@ def failing(script: Script, failure: Failure, wanted: Collection[str], needed: C
     return found if found and (later or found.parent is not script.main.root) else None
 
 
-def is_ours(script: Script, statement: Node, failure: Failure, skipped: Iterable[Statement]) -> bool:
+def _undefined(failure: Failure) -> str:
+    found = re.search(r"'(\w+)' (is not defined|undefined)", failure.message)
+    return found[1] if found else ""
+
+
+def left_undefined(script: Script, failure: Failure, skipped: Collection[Statement]) -> str:
+    """The variable that a failure is for want of, if a statement that was left out would have set it."""
+    if not (skipped and (name := _undefined(failure))):
+        return ""
+    left_out = (node for source in script.sources.values() for node in source.statements if identity(node) in skipped)
+    return name if any(name in _written(node) for node in left_out) else ""
+
+
+def is_ours(failure: Failure) -> bool:
     """Whether it fails here for a reason that it would not have in MATLAB, or on its author's machine."""
-    left_out = [node for source in script.sources.values() for node in source.statements if identity(node) in skipped]
-    lacking = {node.callee for node in statement.walk() if script.language == "matlab"} - set(script.defined)
-    lacking |= {name for node in left_out for name in _written(node)}
-    undefined = re.search(r"'(\w+)' (is not defined|undefined)", failure.message)
-    return failure.kind == "gap" or (
-        undefined[1] in lacking if undefined else bool(_OF_THIS_MACHINE.search(failure.message))
-    )
+    return failure.kind == "gap" or (not _undefined(failure) and bool(_OF_THIS_MACHINE.search(failure.message)))
 
 
-def afterwards(script: Script, function: str, result: str) -> list[Edit]:
-    """Edits that take out what follows the last write to the result, such as a check or a plot. Lines stay put."""
-    scope = script.defined.get(function, script.main.root)
+def too_short(script: Script, interface: Interface, failure: Failure) -> str:
+    """The list of the script's own, if any, that kept its size while the network did not, and that a crash is in."""
+    if not _OF_A_SIZE.search(failure.message):
+        return ""
+    named = re.match(r"(\w+)\(", failure.message)  # Octave says which
+    source = script.sources.get(failure.file, script.main)
+    read = [name for node in source.statements if node.line == failure.line for name in flow.reads(node)]
+    for name in [named[1]] if named else read:
+        datum, writes = (
+            script.data.get(name),
+            (node for node in script.nodes for t in node.targets if t.variable == name),
+        )
+        if datum and datum.values.size > 1 and not interface.place_of(name) and len(list(writes)) <= len(datum.nodes):
+            return name
+    return ""
+
+
+def afterwards(script: Script, interface: Interface) -> list[Node]:
+    """The statements that follow the last write to the result, such as a check, a plot or a load flow."""
+    scope = script.defined.get(interface.function, script.main.root)
     returns = [node for node in scope.body if node.op == "return"]
-    wanted = {name for node in returns[-1:] for name in flow.reads(node)} if result.startswith("return") else {result}
-    own = script.defined.keys() | script.helpers.keys()
+    wanted = {interface.result, interface.labels}
+    if interface.result.startswith("return"):
+        wanted = {name for node in returns[-1:] for name in flow.reads(node)}
+    body = [node for node in scope.body if node.kind != "function" and not (returns and node.end >= returns[-1].start)]
+    assigned = any(_written(node) & wanted for node in body)
+    sealed = assigned and script.language == "matlab" and not script.declared  # no function can change the result
+    own = {name for name in script.helpers if name not in script.defined} | set(() if sealed else script.defined)
 
     def may_write(statement: Node) -> bool:
-        """A call of the script's own may, and a jump decides what is written."""
         inside = list(statement.walk())
         calls = any(node.text in own for node in inside if node.kind == "name")
-        return calls or bool(_written(statement) & wanted) or any(node.op == "return" for node in inside)
+        return calls or bool(_written(statement) & wanted) or any(node.op == "return" and node.parts for node in inside)
 
-    body = [node for node in scope.body if node.kind != "function" and not (returns and node.end >= returns[-1].start)]
     rest = list(takewhile(lambda node: not may_write(node), reversed(body)))
-    nothing = "pass" if script.language == "python" else ""
-    return [node.replaced(nothing + "\n" * node.text.count("\n")) for node in rest] if len(rest) < len(body) else []
+    return rest[::-1] if len(rest) < len(body) else []

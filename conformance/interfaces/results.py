@@ -9,6 +9,8 @@ import numpy as np
 
 from conformance.interfaces.spec import Interface
 from conformance.running.transcript import Transcript
+from conformance.tasks.suites import TASKS
+from conformance.tasks.task import Task
 from zbuslab.network.model import Array
 
 PRINTED = "printed"
@@ -77,6 +79,22 @@ def _rounding(texts: list[str]) -> float:
     return float(0.5 * 10.0 ** (math.floor(math.log10(max(abs(float(text)) for text in numbers))) - digits + 1))
 
 
+def _last_printed(text: str, task: Task, size: int) -> list[Found]:
+    """Of the matrices that are large enough, the last that is not headed as another task's."""
+
+    def speaks_of(heading: str, one: Task) -> bool:
+        return bool(one.words.topic.search(heading) or re.search(rf"\b{one.words.letter}", heading))
+
+    def is_anothers(heading: str) -> bool:
+        ours = task.words.variable.search(heading) or "inv" in heading
+        return not ours and any(speaks_of(heading, other) for other in TASKS.values() if other != task)
+
+    blocks = [(heading, found) for heading, found in printed(text) if not is_anothers(heading)]
+    blocks = [(heading, found) for heading, found in blocks if len(found.values) >= size] or blocks
+    blocks = [(heading, found) for heading, found in blocks if speaks_of(heading, task)] or blocks
+    return [found for _, found in blocks[-1:]]
+
+
 def find(transcript: Transcript, interface: Interface, size: int, rounds: int) -> Found | None:
     """`rounds`: how often a script that rounds something may have rounded its result."""
     held = [value for name, value in transcript.held if name == interface.result]
@@ -84,13 +102,7 @@ def find(transcript: Transcript, interface: Interface, size: int, rounds: int) -
         Found(value) if not isinstance(value, str) else next((f for _, f in printed(value)), None) for value in held
     ]
     if interface.result == PRINTED:
-        wanted, other = ("z|imped", r"\by|admit")[:: 1 if interface.task == "zbus" else -1]
-        every = printed(transcript.text)
-        blocks = [block for block in every if not re.search(other, block[0]) or re.search(r"z_?bus|inv", block[0])]
-        fitting = [block for block in blocks if len(block[1].values) >= size] or blocks
-        candidates = [
-            found for _, found in ([block for block in fitting if re.search(wanted, block[0])] or fitting)[-1:]
-        ]
+        candidates = _last_printed(transcript.text, interface.task, size)
     candidates = candidates or [Found(matrix) for name, matrix in transcript.shown if name == interface.result][-1:]
     usable = [adjusted(found, interface, size) for found in candidates if found]
     if not usable:
@@ -115,7 +127,7 @@ def adjusted(found: Found, interface: Interface, size: int) -> Found:
         values = values[first:last, first:last]
     if interface.implied_j and not np.nan_to_num(values.imag).any():
         real, values = values.real, np.zeros(values.shape, complex)
-        values.imag = real if interface.task == "zbus" else -real
+        values.imag = real * interface.task.implied.imag
     return found._replace(values=values)
 
 

@@ -18,7 +18,6 @@ from conformance.interfaces.spec import (
 from conformance.source.data import INLINE
 from zbuslab.errors import listed
 
-MATRICES = {"zbus": "Z-bus", "ybus": "Y-bus"}
 _POOLS = {"tree": "tree branches", "bare": "buses with no source", "mutuals": "couplings"}
 _WORDS = {
     **{pool: f"the number of {_POOLS.get(pool, pool)}" for pool in COUNTED},
@@ -91,6 +90,7 @@ def taking(interface: Interface) -> str:
         where = f"its variable{'s' if len(names) > 1 else ''} {listed(names, 12)}"
         where = f"what it gives to {names[0]}" if names[0].endswith("()") else where
         ways.append(f"takes {_described(spec)} in {'the ' + listed(names) if INLINE in names[0] else where}")
+    ways += [f"takes {_described(spec)} in the global {name}" for name, spec in interface.globals]
     for file, group in groupby(interface.files, key=lambda pair: pair[0].rpartition("#")[0] or pair[0]):
         ways.append(f"reads {listed(_described(spec) for _, spec in group)} from the file {file}")
     prompts = [
@@ -123,7 +123,7 @@ def _conventions(interface: Interface) -> list[str]:
 
 
 def sentence(interface: Interface) -> str:
-    matrix = MATRICES[interface.task]
+    matrix = interface.task.title
     if interface.result == "printed" or interface.result.startswith("return"):
         result = f"{'prints' if interface.result == 'printed' else 'returns'} the {matrix}"
     else:

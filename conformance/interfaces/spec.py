@@ -1,11 +1,15 @@
 """What an interface says, as an object and as a TOML file."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
+from enum import StrEnum
 from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from conformance.interfaces import tomlfiles
+from conformance.tasks.suites import TASKS, USUAL
+from conformance.tasks.task import Task
 from zbuslab.errors import ZbusError, listed, quoted, raise_all
 from zbuslab.files import FORMAT, PathLike
 
@@ -24,7 +28,8 @@ NETWORKS = ("square", "ybus", "incidence", *DECKS)  # each is a whole network
 WHOLES = (*COUNTED, "reference", *NETWORKS)
 DECISIONS = ("more", "quit", "is-link", "is-shunt", "is-new")
 CHOICES = {
-    "task": ("zbus", "ybus"),
+    "task": tuple(TASKS),
+    "networks": ("any", "own"),
     "reference": ("0", "1", "self", "last", "-1"),
     "impedance": ("complex", "reactance"),
     "ends": ("as-written", "reference-first", "reference-second", "new-first", "first-source-first"),
@@ -36,6 +41,7 @@ CHOICES = {
 }
 _REMARKS = {
     "task": "zbus or ybus",
+    "networks": "any, or own for only those with the buses and the rows of its own example",
     "function": "the function to call",
     "then": "a second function, which is given what the first returns",
     "reference": "the reference bus: 0, 1, self (a shunt is written k k), last or -1",
@@ -58,15 +64,33 @@ _REMARKS = {
     "implied_j": "a real result means j times itself",
     "padded": "the result has spare zero rows and columns",
 }
+_NAME = re.compile(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*", re.ASCII)
+GAP = "?"  # stands for what was not learnt
 _FORM = f"""
-# This is a guess that could not be confirmed. Correct it, and pass it with --interface.
+# This is as far as the interface was learnt. Fill in each {GAP}, correct the rest, and pass it with --interface.
+# Delete the line of an input that is to keep the script's own value.
 # Columns are: {" ".join(COLUMNS)}. Add a table if the right one is missing:
 #   [arguments]   linedata = "branches: from to r x"
+#                 "study.lines" = "branches: from to z"   (a field of a struct)
+#   [globals]     nbus = "buses"
 #   [variables]   data = "branches: number from to z"
 #   [files]       "lines.txt" = "branches: from to r x"
 #   [prompts]     "part of the question" = "from"
 """
-_TABLES = ("arguments", "variables", "files", "prompts")
+
+
+class Unfit(ZbusError):
+    """The interface that was given does not fit this script."""
+
+
+class Way(StrEnum):
+    """How an input goes in. Each is a table of the file."""
+
+    ARGUMENTS = "arguments"
+    VARIABLES = "variables"
+    GLOBALS = "globals"
+    FILES = "files"
+    PROMPTS = "prompts"
 
 
 class Column(NamedTuple):
@@ -94,7 +118,7 @@ def column(word: str) -> Column:
         return Column("")
 
 
-def words(text: str) -> list[str]:
+def split(text: str) -> list[str]:
     return re.findall(r"(?:'[^']*'|\S)+", text)
 
 
@@ -113,7 +137,7 @@ def tables(spec: str) -> tuple[Table, ...]:
     found = []
     for part in spec.split("|") if ":" in spec and not spec.startswith("=") else ():
         pool, _, columns = part.partition(":")
-        pairs = [word.rpartition("=") for word in words(columns)]
+        pairs = [word.rpartition("=") for word in split(columns)]
         headings = tuple(pair[0].strip("'") for pair in pairs if pair[0])
         found.append(
             Table(pool.replace("across", "").strip(), tuple(pair[2] for pair in pairs), headings, "across" in pool)
@@ -124,20 +148,21 @@ def tables(spec: str) -> tuple[Table, ...]:
 def columns_of(spec: str) -> list[str]:
     """Those of its tables, or of the answer to one question."""
     plain = spec.startswith("=") or spec in (*WHOLES, *DECISIONS)
-    return [word for table in tables(spec) for word in table.columns] or ([] if plain else words(spec))
+    return [word for table in tables(spec) for word in table.columns] or ([] if plain else split(spec))
 
 
-class Place(NamedTuple):
+class Entry(NamedTuple):
     """Where one number goes in: which table of the interface, which entry of it, and which column if it has any."""
 
-    way: str
+    way: Way
     name: str
     column: int | None = None
 
 
 @dataclass(frozen=True)
 class Interface:
-    task: str = "zbus"
+    task: Task = USUAL
+    networks: str = "any"
     function: str = ""
     then: str = ""
     reference: str = "0"
@@ -161,12 +186,13 @@ class Interface:
     padded: bool = False
     arguments: Pairs = ()
     variables: Pairs = ()
+    globals: Pairs = ()
     files: Pairs = ()
     prompts: Pairs = ()
 
     @property
     def values(self) -> list[str]:
-        return [spec for table in _TABLES for _, spec in getattr(self, table)]
+        return [spec for table in Way for _, spec in getattr(self, table)]
 
     @cached_property
     def roles(self) -> set[str]:
@@ -189,42 +215,44 @@ class Interface:
         }
         return {feature for feature in has if has[feature]}
 
-    def at(self, place: Place) -> str:
+    @cached_property
+    def feeds_ahead(self) -> bool:
+        """Whether the branches go in before the run, and not by questions."""
+        given = self.arguments + self.variables + self.globals + self.files
+        return any(tables(spec) or spec in NETWORKS for _, spec in given)
+
+    def place_of(self, name: str) -> Way | None:
+        return next((way for way in Way if name in dict(getattr(self, way))), None)
+
+    def at(self, place: Entry) -> str:
         spec = dict(getattr(self, place.way))[place.name]
         return str(columns_of(spec)[place.column] if place.column is not None and columns_of(spec) else spec)
 
-    def put(self, word: str, *places: Place) -> "Interface":
+    def put(self, word: str, *places: Entry) -> "Interface":
         """With this word in each of those places. An empty word takes the entry out."""
-        changed = {way: dict(getattr(self, way)) for way in _TABLES}
+        changed = {way.value: dict(getattr(self, way)) for way in Way}
         for way, name, k in places:
             if k is None:
                 changed[way][name] = word
                 continue
             pool, colon, rest = changed[way][name].rpartition(": ")
-            old = words(rest)
+            old = split(rest)
             old[k] = "".join(old[k].rpartition("=")[:2]) + word
             changed[way][name] = pool + colon + " ".join(old)
         pairs: dict[str, Any] = {way: tuple(pair for pair in each.items() if pair[1]) for way, each in changed.items()}
         return replace(self, **pairs)
 
     def toml(self, prefix: str = "") -> str:
-        lines = [f"format = {FORMAT}"] * (not prefix)
+        lines = [] if prefix else [f"format = {FORMAT}"]
         for name, remark in _REMARKS.items():
-            if (value := getattr(self, name)) != getattr(Interface, name) or name in (
-                "reference",
-                "impedance",
-                "result",
-            ):
-                lines.append(f"{name} = {tomlfiles.value(value)}".ljust(27) + f" # {remark}")
-        for table in _TABLES:
+            value = getattr(self, name)
+            if value != getattr(Interface, name) or name in ("reference", "impedance", "result"):
+                written = tomlfiles.value(value.name if isinstance(value, Task) else value)
+                lines.append(f"{name} = {written}".ljust(27) + f" # {remark}")
+        for table in Way:
             if pairs := getattr(self, table):
                 lines += ["", f"[{prefix}{table}]", *(f"{tomlfiles.value(k)} = {tomlfiles.value(v)}" for k, v in pairs)]
         return "\n".join(lines) + "\n"
-
-    def sentence(self) -> str:
-        from conformance.interfaces import sentences
-
-        return sentences.sentence(self)
 
     def form(self) -> str:
         """An unconfirmed guess, for a person to correct."""
@@ -238,18 +266,35 @@ def _valid(spec: Any, asked: bool) -> bool:
         return spec.isprintable()
     if found := tables(spec):
         return all(table.pool in POOLS and table.columns for table in found) and _known(columns_of(spec))
-    return spec in WHOLES or (asked and (spec in DECISIONS or _known(words(spec))))
+    return spec in WHOLES or (asked and (spec in DECISIONS or _known(split(spec))))
 
 
 def _known(columns: list[str]) -> bool:
     return all(column(word).role for word in columns)
 
 
+def _has_an_owner(name: str, names: Iterable[str]) -> bool:
+    return any(name.startswith(f"{other}.") for other in names)
+
+
+def _check_gaps(table: dict[str, Any]) -> None:
+    open_ = [
+        f"[{way}] {quoted(name)}"
+        for way in Way
+        for name, spec in table.get(way, {}).items()
+        if isinstance(spec, str) and GAP in (word.rpartition("=")[2] for word in split(spec))
+    ]
+    open_ += ["result"] if table.get("result") == GAP else []
+    if open_:
+        raise ZbusError(f"there is still a {GAP} in {listed(open_, 20)}. Say what goes there, or delete the line.")
+
+
 def from_table(table: Any) -> Interface:
     if isinstance(table, dict) and type(table.get("reference")) is int:
         table = table | {"reference": str(table["reference"])}
     kinds = {field.name: type(field.default) for field in fields(Interface)}
-    tomlfiles.check(table, kinds | {"codes": list, "yes_no": list} | dict.fromkeys(_TABLES, dict))
+    tomlfiles.check(table, kinds | {"task": str, "codes": list, "yes_no": list} | dict.fromkeys(Way, dict))
+    _check_gaps(table)
     problems = [
         f"{name} is {quoted(table[name])}. Choose from {listed(filter(None, choices))}."
         for name, choices in CHOICES.items()
@@ -264,6 +309,12 @@ def from_table(table: Any) -> Interface:
         if not re.fullmatch(r"\w*", table.get(name, ""), re.ASCII)
     ]
     problems += [
+        f"[{way}] {quoted(name)} must be a plain name, or one with fields such as study.lines, and not both."
+        for way, names in ((way, table.get(way, ())) for way in (Way.ARGUMENTS, Way.GLOBALS))
+        for name in names
+        if (way == Way.GLOBALS or "." in name) and (not _NAME.fullmatch(name) or _has_an_owner(name, names))
+    ]
+    problems += [
         f"{quoted(name)} must be a file name with no folder."
         for name in table.get("files", ())
         if re.search(r"[\\/\0]|^\.*$", name)
@@ -272,15 +323,16 @@ def from_table(table: Any) -> Interface:
         f"[{name}] {quoted(key)} is {quoted(spec)}. "
         f'Write one of {listed(WHOLES, 20)}, "=5" for a constant, or a table like '
         f'"branches: from to r x", with columns from {listed(COLUMNS, 30)}.'
-        for name in _TABLES
+        for name in Way
         for key, spec in table.get(name, {}).items()
         if not _valid(spec, name == "prompts")
     ]
     raise_all(problems)
-    frozen = {
+    frozen: dict[str, Any] = {
         k: tuple(v.items()) if isinstance(v, dict) else tuple(v) if isinstance(v, list) else v for k, v in table.items()
     }
-    return Interface(**frozen)  # type: ignore[arg-type]
+    frozen["task"] = TASKS[table.get("task", USUAL.name)]
+    return Interface(**frozen)
 
 
 def read(path: PathLike) -> Interface:

@@ -4,21 +4,24 @@ import re
 from collections.abc import Sequence
 from functools import partial
 
-from conformance.interfaces.sentences import MATRICES
+from conformance.interfaces.sentences import sentence
 from conformance.reports import listings
 from conformance.reports.junit import Test, written
 from conformance.reports.report import Report
-from conformance.slips.catalogue import MISTAKES, UNEXPLAINED
+from conformance.slips.mistakes import MISTAKES, UNEXPLAINED
 from conformance.tasks.cases import as_text
+from conformance.tasks.suites import TASKS
 from conformance.verdicts.outcomes import CaseResult, Comparison
+from conformance.verdicts.witness import CALLER
 from zbuslab.errors import counted, listed
 from zbuslab.render.document import Beside, Block, Cell, Code, Document, Drawing, Fold, Heading, Matrix, Table, Text
 from zbuslab.render.drawing.diagrams import of_network
 
 _NEXT = (
-    "To say how it takes a network, write the best guess with --save-interface FILE.toml, correct it, and pass "
-    "it to --interface."
+    "To say how it takes a network, write this with --save-interface FILE.toml, fill in each ?, and pass it to "
+    "--interface."
 )
+MAX_OTHERS = 4  # answers that were passed over, in an explanation
 _FIRST_SCREEN = 20  # lines of a script that a browser shows without scrolling
 _OUTCOMES = {"diverges": "failure", "error": "error", "timeout": "error", "unsupported": "skipped"}
 _TONES = {"match": "good", "unsupported": "quiet"}
@@ -30,7 +33,7 @@ def side_by_side(shown: Comparison, expected: str = "Expected", actual: str = "T
         Drawing(partial(of_network, shown.network)),
         Matrix(expected, shown.buses, shown.expected, marked),
     ]
-    notes = [shown.message] * bool(shown.message)
+    notes = [shown.message] if shown.message else []
     if shown.actual is not None:
         rows, columns = shown.actual.shape
         if shown.actual.shape == shown.expected.shape:
@@ -47,28 +50,50 @@ def side_by_side(shown: Comparison, expected: str = "Expected", actual: str = "T
     return [network, Beside(blocks), *map(Code, notes)]
 
 
-def example_of(cause: str, cases: Sequence[CaseResult]) -> CaseResult:
-    """The clearest failure: shrunk for this cause, with the fewest others, with numbers to look at, and small."""
-
-    def clutter(case: CaseResult) -> tuple[bool, int, bool, int]:
-        shown = case.smallest or case.final
-        return case.causes[-1] != cause, len(case.causes), shown.actual is None, len(shown.network.branches)
-
-    return min((case for case in cases if cause in case.causes), key=clutter)
-
-
 def _summary(report: Report) -> Text:
     return Text(report.summary, "good" if report.passed else "bad")
 
 
 def _interface(report: Report) -> list[Block]:
+    blocks: list[Block] = [Text(attempt, "quiet", "Understood:") for attempt in report.tried]
     if report.interface:
+        blocks.append(Text(sentence(report.interface), lead="Interface:"))
+    blocks += [Text(note, lead="Note:") for note in report.notes]
+    if report.left_out:
         why = f"{listed(report.left_out)}, which cannot run here, and which the result does not depend on."
-        left_out = [Text(why, "quiet", "Left out:")] if report.left_out else []
-        ends = {case.message for case in report.cases if case.status == "match"}
-        late = [Text(f"{end}.", lead="On every network that it gets right:") for end in ends if end and len(ends) == 1]
-        return [Text(report.interface.sentence(), lead="Interface:"), *left_out, *late]
-    return [*(Text(attempt, "quiet", "Understood:") for attempt in report.tried), Text(_NEXT)] if report.tried else []
+        blocks.append(Text(why, "quiet", "Left out:"))
+    if report.not_tried:
+        blocks.append(Text(f"{report.not_tried}.", lead="Not tried:"))
+    if report.form and report.tried and not report.is_for_compare:
+        blocks += [Text(_NEXT), Code(report.form.toml().rstrip())]
+    return blocks
+
+
+def _witness(report: Report, whole: bool) -> list[Block]:
+    """`whole`: with the copy itself."""
+    if (witness := report.witness) is None:
+        return []
+    how = ["make these changes" if witness.run != CALLER else "run this"] if witness.changes else []
+    how += [f"type the answers {'; '.join(witness.answers)}"] if witness.answers else []
+    blocks: list[Block] = [
+        Text(f"{', and '.join(how) or 'run it'}{':' if witness.changes else '.'}", lead="To see it fail,")
+    ]
+    blocks += [Code("\n".join(witness.changes))] if witness.changes else []
+    blocks.append(
+        Text(f"It should give [{witness.expected}]. --failing DIR writes a copy that is ready to run.", "close")
+    )
+    if whole:
+        blocks.append(Fold(f"That copy: {witness.run}", [Code(witness.files[witness.run].decode())]))
+    return blocks
+
+
+def _explanation(report: Report) -> list[Block]:
+    blocks: list[Block] = []
+    for question, answer, evidence, others in report.reasons:
+        lines = [f"{'+' if by > 0 else '-'} {source.name.lower():7} {claim}" for claim, source, by in evidence]
+        lines += [f"  not {'; '.join(others[:MAX_OTHERS])}{'; ...' if others[MAX_OTHERS:] else ''}"] if others else []
+        blocks += [Text(answer, lead=f"{question[0].upper()}{question[1:]}:"), Code("\n".join(lines))]
+    return blocks
 
 
 def _script(report: Report) -> list[Block]:
@@ -117,7 +142,7 @@ def _details(report: Report) -> list[Block]:
     blocks: list[Block] = [Heading("Every network"), _table(report, report.cases, linked=True)]
     for case in (case for case in report.cases if case.failed):
         inside = side_by_side(case.final, expected, report.script)
-        if case.at_step:
+        if case.at_step and case.at_step.network != case.final.network:
             inside += [
                 Heading(f"After step {case.first_step}", 4),
                 *side_by_side(case.at_step, expected, report.script),
@@ -127,15 +152,16 @@ def _details(report: Report) -> list[Block]:
 
 
 def _whole(report: Report) -> list[Block]:
-    return [_summary(report), *_interface(report), *_script(report), *_details(report)]
+    why = [Fold("Why: the evidence for each reading", _explanation(report))] if report.reasons else []
+    return [_summary(report), *_interface(report), *_script(report), *_witness(report, True), *why, *_details(report)]
 
 
 def page(report: Report) -> Document:
-    return Document(f"{MATRICES[report.task]} check of {report.script}", _whole(report), report.data)
+    return Document(f"{TASKS[report.task].title} check of {report.script}", _whole(report), report.data)
 
 
-def brief(report: Report, table: bool = False) -> Document:
-    """The worst slip first. `table`: with a row for every network."""
+def brief(report: Report, table: bool = False, explain: bool = False) -> Document:
+    """The worst slip first. `table`: with a row for every network. `explain`: with the evidence."""
     blocks: list[Block] = [_summary(report)]
     for k, slip in enumerate(report.slips):
         assert report.versions
@@ -143,13 +169,15 @@ def brief(report: Report, table: bool = False) -> Document:
     for cause in report.causes if report.slips else ():
         if cause != UNEXPLAINED and cause not in (slip.cause for slip in report.slips):
             blocks.append(Text(MISTAKES[cause].symptom, lead=f"Also {cause}, on one of those lines:"))
-    blocks += _interface(report)
+    blocks += [*_witness(report, False), *_interface(report)]
     rows = [case for case in report.cases if table or (case.failed and not report.slips)]
     if rows and not report.reason:
         blocks.append(_table(report, rows, linked=False)._replace(abridge=not table))
     skipped = [case for case in report.cases if case.status == "unsupported" and not report.reason]
+    skipped = [] if report.interface and report.interface.networks == "own" else skipped
     for why in dict.fromkeys(case.message for case in skipped):
         blocks.append(Text(f"{listed(case.name for case in skipped if case.message == why)}: {why}.", lead="Not run:"))
+    blocks += [Heading("Why"), *_explanation(report)] if explain else []
     return Document(report.script, blocks, report.data)
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from difflib import SequenceMatcher
 
 from conformance.reports.highlighting import highlighted
-from conformance.slips.catalogue import MISTAKES
+from conformance.slips.mistakes import MISTAKES
 from conformance.slips.slip import Change, Slip
 from conformance.source.tree import Source
 from conformance.tasks.cases import as_text

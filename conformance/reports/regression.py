@@ -81,7 +81,7 @@ def changes(report: Report, baseline: dict[str, Any], tolerance: float) -> dict[
         if (case := now.get(name)) is None:
             found[name] = f"was {status}, and was not run this time"
         elif case.status != status:
-            why = f" ({listed(case.causes) or case.message})" * (case.status != "match")
+            why = "" if case.status == "match" else f" ({listed(case.causes) or case.message})"
             found[name] = f"was {status}, now {case.status}{why}"
         elif (
             status == "diverges"

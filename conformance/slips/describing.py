@@ -3,20 +3,20 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from conformance.slips.placing import Place
-from conformance.slips.proving import Mend
-from conformance.slips.saying import Speaker
+from conformance.slips.places import Place
+from conformance.slips.proof import Edited
+from conformance.slips.sentences import Speaker
 from conformance.slips.slip import Slip, Spot, changes
 from conformance.source.script import Script
 from conformance.source.tree import Edit, Node, Source
-from conformance.verdicts.judging import Judge
+from conformance.verdicts.judge import Judge
 
 
-def describe(judge: Judge, place: Place, cause: str | None, mend: Mend = ()) -> Slip:
+def describe(judge: Judge, place: Place, cause: str | None, mend: Edited | None = None) -> Slip:
     run, script = place.step.run, judge.driver.script
     speaker = Speaker(place, lambda bus: judge.label(run.case, bus), script.first_index)
     if mend:
-        edits, before, after = mend[0].candidate.edits, mend[0].before, mend[-1].after
+        edits, before, after = mend.offer.edits, mend.before, mend.after
         changed = changes(before.script, after.script)
         origins = [_statement_of(before.script.sources[edit.file], edit) for edit in edits]
         statement = place.statement if place.statement in origins else origins[0]
@@ -24,9 +24,11 @@ def describe(judge: Judge, place: Place, cause: str | None, mend: Mend = ()) -> 
         lines = [change.line for change in changed if change.file == statement.source.name]
         spans = [(edit.start, edit.end) for edit in edits]
     else:
-        changed, statement = (), place.test or place.statement
+        row = place.wrong_row  # which is at fault if it was set in the same case's own code
+        is_own = row and row.statement.parent is place.statement.parent and row.statement.parts[-1].kind != "index"
+        changed, statement = (), place.test or (row.statement if row and is_own else place.statement)
         saying = speaker.sentence(statement)
-        marked = (_alike(saying.spot) or [saying.spot]) if saying.spot and not place.test else [statement]
+        marked = (_alike(saying.spot) or [saying.spot]) if saying.spot and statement is place.statement else [statement]
         lines = [node.line for node in marked]
         spans = [(node.start, node.head or node.end) for node in marked]
     span = range(min(statement.line, *lines), max(statement.line, *lines) + 1)

@@ -88,7 +88,7 @@ class Datum:
             if self.form in ("grown", "statements") and k:
                 yield node.replaced(("pass" if python else "") + "\n" * node.text.count("\n"))
             elif self.form == "statements":
-                fresh = [f"{node.targets[0].variable} = []"] if self.rows[0].counter else []
+                fresh = [f"clear('{node.targets[0].variable}')"] if self.rows[0].counter else []
                 yield node.replaced("; ".join([*fresh, *self._modelled(value, written)]) + "\n" * node.text.count("\n"))
             else:
                 if self.form == "rows" and fits:
@@ -176,7 +176,9 @@ class _Finder:
     def literal(self, node: Node, name: str) -> Datum | None:
         if node.op == "dict":  # from a pair of buses, or from a bus, to its value
             pairs = list(zip(node.parts[::2], node.parts[1::2], strict=False))
-            return None if any(key.kind == "string" for key, _ in pairs) else self.table(name, "rows", [node], pairs)
+            if any(key.kind == "string" for key, _ in pairs):
+                return self.named_rows(node, name, pairs)
+            return self.table(name, "rows", [node], pairs)
         rows = _rows(node)
         if node.kind == "list" and any(self.cell(part) is None for part in node.parts):
             if any(part.kind not in ("list", "call", "other") or part.op == "each" for part in node.parts):
@@ -189,6 +191,20 @@ class _Finder:
         if len({len(row) for row in rows}) != 1 or any(self.cell(each) is None for row in rows for each in row):
             return None
         return self.table(name, "matrix", [node], rows)
+
+    def named_rows(self, node: Node, name: str, pairs: Sequence[tuple[Node, Node]]) -> Datum | None:
+        """A dict from a name to a row that starts with two whole numbers. Any other may be one of columns."""
+        rows = [[self.cell(leaf) for _, leaf in self.leaves(value)] for _, value in pairs]
+        starts = [cell for row in rows for cell in row[:2]]
+        is_whole = all(isinstance(cell, complex) and cell == cell.real // 1 for cell in starts)
+        if (
+            not is_whole
+            or min(map(len, rows)) < 3
+            or not (datum := self.table(name, "rows", [node], [[v] for _, v in pairs]))
+        ):
+            return None
+        keyed = (row._replace(start=key.start, counter=key) for row, (key, _) in zip(datum.rows, pairs, strict=True))
+        return replace(datum, rows=tuple(keyed))
 
     def grown(self, block: Node) -> Iterator[Datum | None]:
         """Tables that take several statements of one block."""

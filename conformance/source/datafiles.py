@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from conformance.source import records
 from conformance.source.data import Cell, Sheet, numbers
 from zbuslab.errors import ZbusError
 from zbuslab.files import decode, read_bytes
@@ -19,7 +20,7 @@ from zbuslab.numbers import exact, parse
 from zbuslab.readers import workbook
 from zbuslab.render import sheets
 
-SUFFIXES = ("xlsx", "xls", "csv", "txt", "dat", "tsv", "mat")
+SUFFIXES = ("xlsx", "xls", "csv", "txt", "dat", "tsv", "mat", "json")
 MAX_BYTES = 1_000_000  # of one file: it is written again for each run
 MAX_DEPTH = 3  # of the folders that are looked in
 MAX_LISTED = 2000  # entries looked at, since a script may lie in a folder that holds everything
@@ -103,6 +104,8 @@ class DataFile:
 
                 found = loadmat(io.BytesIO(self.content)).items()
                 return {k: v.tolist() for k, v in found if np.ndim(v) == 2 and v.dtype.kind in "iufc"}
+            if self.suffix == "json":
+                return records.grids(self.content)
             if self.is_book:
                 books = {title: dict(rows) for title, rows in workbook.sheets(self.content).items()}
                 return {
@@ -128,7 +131,7 @@ class DataFile:
                 0
                 if wordy or not count
                 else 1
-                if self.is_book or (self.delimiter != " " and count > 1)
+                if self.is_book or self.suffix == "json" or (self.delimiter != " " and count > 1)
                 else 1 + len(row)
             )
 
@@ -145,10 +148,10 @@ class DataFile:
                 first += len(rows)
         return found
 
-    def copy(self, tables: Mapping[str, Any]) -> bytes:
-        """With these in place of the tables of the same names."""
+    def copy(self, tables: Mapping[str, Any], real: bool = False) -> bytes:
+        """With these in place of the tables of the same names. Octave's workbook is text, unless `real`."""
         changed = [block for block in self.blocks if block.name in tables]
-        if not changed and (self.python or not self.is_book):
+        if not changed and (self.python or real or not self.is_book):
             return self.content
         grids = {sheet: [list(row) for row in grid] for sheet, grid in self.grids.items()}
         for (sheet, first), group in groupby(reversed(self.blocks), key=lambda block: block[1:3]):
@@ -161,16 +164,18 @@ class DataFile:
                     for row, cells in zip(rows, part, strict=False):
                         row[block.columns.start : block.columns.stop] = cells
                 grids[sheet][first : first + max(len(block.cells) for block in blocks)] = rows
-        return self.written(grids)
+        return self.written(grids, real)
 
-    def written(self, grids: Mapping[str, Grid]) -> bytes:
+    def written(self, grids: Mapping[str, Grid], real: bool = False) -> bytes:
         plain = {
             name: [[z.real if isinstance(z, complex) and not z.imag else z for z in row] for row in grid]
             for name, grid in grids.items()
         }
         if self.suffix == "mat":
             return sheets.mat({name: np.array(grid) for name, grid in plain.items()})
-        if self.is_book and self.python:
+        if self.suffix == "json":
+            return records.written(self.content, plain)
+        if self.is_book and (self.python or real):
             return sheets.workbook({name or "Sheet1": grid for name, grid in plain.items()})
         unit, mark = "j" if self.python else "i", "\x1f" if self.is_book else self.delimiter
         texts = {
@@ -200,11 +205,11 @@ def _rows(value: Any, block: Block) -> Sequence[Sequence[Cell]]:
     return block.cells if value is None else value.filled(block.cells).rows if isinstance(value, Sheet) else [[value]]
 
 
-def made(file: DataFile, value: Sheet | str, variables: Sequence[str]) -> bytes:
+def made(file: DataFile, value: Sheet | str, variables: Sequence[str], real: bool) -> bytes:
     """A file that the script reads and that was not handed in. A .mat file has the table under each of `variables`."""
     if isinstance(value, str):
         return value.encode()
     rows = [list(row) for row in value.rows]
     if file.suffix == "mat":
         return file.written(dict.fromkeys(variables, rows))
-    return file.written({"": [*([list(value.header)] if value.header else []), *rows]})
+    return file.written({"": [*([list(value.header)] if value.header else []), *rows]}, real)

@@ -1,7 +1,8 @@
 """Where valid MATLAB fails in Octave, and the smallest change to a copy that mends it. Every line keeps its number."""
 
+import difflib
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from conformance.source.tree import Edit, Node, Source
 
@@ -11,6 +12,8 @@ _MATLAB_ONLY = re.compile(
     r"digraph|graph|join|pad|strings|extract\w+|dictionary|datetime|categorical|mustBe\w+|vecnorm|"
     r"isStringScalar|ui\w+|listdlg|questdlg|syms?|str2sym|vpa|lsqminnorm|decomposition|page\w+|maxk|mink|allfinite|anynan"
 )
+_EVERYDAY = "zeros ones eye size length numel max min sum abs inv disp fprintf input isempty find real imag diag"
+_SAME_SPELLING = 0.75  # difflib's ratio, from which a name is taken for a misspelling of another
 _REDUCING = ("any", "all", "sum", "prod", "max", "min", "mean")
 _NO_ESCAPE = re.compile(r"\\($|[^nt\\])|^\w:\\")  # to MATLAB a backslash is a backslash, except in a format
 _INVISIBLE = str.maketrans(dict.fromkeys("\u00a0\u200b\ufeff", " "))  # as pasting from a web page leaves
@@ -26,6 +29,16 @@ def gap(message: str) -> str:
     if found := re.search(r"\b(table|string)\b.*(object|class)|'(object|string|table)'", message):
         return "that use of a table or a string"
     return ""
+
+
+def may_be_a_function(name: str, source: Source, variables: Collection[str]) -> bool:
+    """Whether a name that is undefined here may be one of MATLAB's many, or a file that was not handed in. It is not
+    if it is subscripted with a colon, or is nearly the name of a variable or of an everyday function."""
+    calls = [node for node in source.nodes if node.callee == name]
+    if not calls or any(part.kind in ("colon", "end") for call in calls for part in call.parts):
+        return False
+    known = [each.lower() for each in (*variables, *_EVERYDAY.split())]
+    return not difflib.get_close_matches(name.lower(), known, 1, _SAME_SPELLING)
 
 
 def visible(text: str) -> str:
@@ -59,6 +72,29 @@ def _defaults(block: Node) -> str:
     return "".join(tests).replace("\n", " ") + "\n" * block.text.count("\n")
 
 
+def _named_arguments(call: Node) -> Iterator[Edit]:
+    """`f(x, Name=Value)`, which Octave takes for an assignment. If the name is used again, it is one."""
+    for argument in reversed(call.parts[1:]):
+        if (argument.kind, argument.op) != ("binary", "=") or argument.parts[0].kind != "name":
+            return
+        name, value = argument.parts
+        same = (node for node in call.source.nodes if node.kind == "name" and node.text == name.text)
+        if all(node.parent and node.parent.op == "=" and node is node.parent.parts[0] for node in same):
+            yield Edit(call.source.name, name.start, value.start, f"'{name.text}', ")
+
+
+def orderings(source: Source) -> dict[Node, list[Edit]]:
+    """MATLAB's `<` and `>` compare the real parts of complex numbers, and Octave's their sizes."""
+    shadowed = any(node.text == "real" and node.parent and not node.parent.callee for node in source.nodes)
+    opening = "builtin('real'," if shadowed else "real("
+    found: dict[Node, list[Edit]] = {}
+    for node in source.nodes:
+        if node.kind == "binary" and node.op in ("<", ">", "<=", ">="):
+            operands = [part for part in node.parts if not part.text.isdigit()]
+            found[node] = [edit for part in operands for edit in (part.before(opening), part.after(")"))]
+    return found
+
+
 def edits(source: Source) -> Iterator[Edit]:
     defined = {node.op for node in source.statements if node.kind == "function"}
     keeps_state = any(node.text.startswith(("global", "persistent")) for node in source.statements if node.kind == "do")
@@ -69,7 +105,13 @@ def edits(source: Source) -> Iterator[Edit]:
     for node in source.nodes:
         whole = node.parent is not None and node.parent.kind == "binary" and node.parent.op in ("+", "==", "~=")
         names = [part.text for part in node.parts[1:]]
-        if node.callee == "round" and "round" not in defined:
+        if node.kind == "call":
+            yield from _named_arguments(node)
+        if node.callee == "textread" and names[1:] in ([], ["''"]):  # MATLAB gives the file's shape, Octave a column
+            yield from (node.parts[0].replaced("dlmread"), Edit(source.name, node.parts[1].end, node.end, ")"))
+        elif node.callee == "unique" and "'stable'" in names and len(node.statement.targets) > 2:
+            yield node.parts[0].replaced("zbl_unique")
+        elif node.callee == "round" and "round" not in defined:
             yield node.parts[0].replaced("zbl_round")
         elif node.callee == "fopen" and len(node.parts) > 2 and node.parts[2].op.endswith("++"):
             yield node.parts[2].replaced(repr(node.parts[2].op[:-1]))

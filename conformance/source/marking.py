@@ -68,8 +68,6 @@ class _Marker:
         self.script, self.files = script, list(script.sources)
         self.opening: list[Edit] = []
         self.closing: list[Edit] = []
-        self.variables = {target.variable.partition(".")[0] for node in script.nodes for target in node.targets}
-        self.variables |= {name.text for node in script.find("function") for name in node.parts[0].parts}
 
     def mark(self, statement: Node) -> None:
         if self.script.language == "matlab":
@@ -147,7 +145,7 @@ class _Marker:
         expression = statement.parts[0]
         callee = "" if expression.callee in self.script.defined else expression.callee
         in_brackets = expression.text.endswith(")")
-        if expression.kind in ("name", "field") and expression.text.partition(".")[0] in self.variables:
+        if expression.kind in ("name", "field") and expression.text.partition(".")[0] in self.script.variables:
             if _is_shown(statement) and expression.key == expression.variable:
                 self._give_after(statement, place, [expression.key])
                 return
@@ -158,7 +156,9 @@ class _Marker:
         elif callee == "fprintf" and in_brackets and len(expression.parts) > 2 and expression.parts[1].kind != "string":
             self.opening.append(expression.parts[0].replaced("zbl_fprintf"))
         elif callee == "save":
-            names = [each.op for each in expression.parts[1:] if each.kind == "string" and each.op in self.variables]
+            names = [
+                each.op for each in expression.parts[1:] if each.kind == "string" and each.op in self.script.variables
+            ]
             self._give_after(statement, self._place(statement, How.SAVED), names)
         self.opening.append(statement.before(f"zbl_from({place}); "))
 

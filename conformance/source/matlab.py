@@ -11,7 +11,7 @@ from conformance.source.data import Sheet
 from conformance.source.datafiles import base_name
 from conformance.source.failure import Failure, barred_from
 from conformance.source.script import PLAIN, Code, Copy, Function, Inputs, Script
-from conformance.source.tree import Edit, Parsed, Source, applied
+from conformance.source.tree import Edit, Node, Parsed, Source, applied
 from zbuslab.numbers import exact
 
 _MAIN = "zbl_script"
@@ -58,6 +58,9 @@ class MatlabScript(Script):
             return value
         if isinstance(value, str):
             return "'" + value.replace("'", "''") + "'"
+        if isinstance(value, dict):
+            fields = (f"{self.written(name)}, {{{self.written(each, arrays)}}}" for name, each in value.items())
+            return f"struct({', '.join(fields)})"
         if not isinstance(value, Sheet):
             return exact(value, "i").replace("inf", "Inf")
         if value.header:
@@ -73,6 +76,22 @@ class MatlabScript(Script):
         return {name: list(dialect.edits(source)) for name, source in self.sources.items()}
 
     @cached_property
+    def _orderings(self) -> dict[str, dict[Node, list[Edit]]]:
+        return {name: dialect.orderings(source) for name, source in self.sources.items()}
+
+    def _bridged(self, source: Source, edits: list[Edit]) -> list[Edit]:
+        """With the edits for Octave, except in code that these have replaced."""
+        replaced = [edit for edit in edits if edit.end > edit.start]
+        blanked = [edit for edit in replaced if not edit.new.strip()]
+        found = [e for e in self._dialect[source.name] if not any(b.start <= e.start <= b.end for b in blanked)]
+        closing = []  # which go before anything else that is put after a statement or its heading
+        for node, wrapping in self._orderings[source.name].items():
+            if not any(edit.start < node.parts[1].start and edit.end > node.parts[0].end for edit in replaced):
+                found += wrapping[::2]
+                closing += wrapping[1::2]
+        return closing + edits + found
+
+    @cached_property
     def _stems(self) -> dict[str, Source]:
         """The user's files, by the name that each has in the copy."""
         return self.helpers | {self.functions[0].name if self.functions else _MAIN: self.main}
@@ -86,9 +105,7 @@ class MatlabScript(Script):
     def job(self, inputs: Inputs, copy: Copy = PLAIN) -> dict[str, bytes]:
         files, changes = {}, self._edits(inputs, copy)
         for stem, source in self._stems.items():
-            blanked = [(edit.start, edit.end) for edit in changes[source.name] if not edit.new.strip()]
-            edits = changes[source.name]
-            edits += [e for e in self._dialect[source.name] if not any(a <= e.start <= b > a for a, b in blanked)]
+            edits = self._bridged(source, changes[source.name])
             for function in dialect.own_functions(source):
                 body = applied(source.text, edits, function.start, function.end)
                 files[f"{function.op}.m"] = "\n" * source.row(function.start) + body
@@ -103,6 +120,8 @@ class MatlabScript(Script):
         if copy.marked:
             how = "returned" if self.functions else "held" if copy.holds else ""
             steps.append(f"zbl_ran([{self.longest}, {len(self.sources)}], {copy.turns}, '{how}')")
+        for name, value in inputs.globals.items():
+            steps.append(f"global {name}; {name} = {self.written(value)}")
         if self.functions:
             arguments = [self.written(value, inputs.arrays) for value in inputs.arguments]
             results = f"[{', '.join(inputs.outputs)}] = " if inputs.outputs else ""
@@ -112,6 +131,9 @@ class MatlabScript(Script):
         files["zbl_job.m"] = "; ".join(steps) + ";"
         code = {name: f"{dialect.visible(text)}\n".encode(errors="replace") for name, text in files.items()}
         return self._data_files(inputs) | code
+
+    def _may_lack(self, name: str, source: Source) -> bool:
+        return dialect.may_be_a_function(name, source, self.variables | self.defined.keys())
 
     def explain(self, failure: Failure) -> Failure:
         kind, message, file, line = failure
@@ -133,6 +155,8 @@ class MatlabScript(Script):
         elif gap := dialect.gap(message):
             kind = "gap"
             message = f"Octave lacks {gap}, which MATLAB has. That is Octave's gap, not a fault of the script"
+        elif source and (name := re.match(r"'(\w+)' undefined", message)) and self._may_lack(name[1], source):
+            kind, message = "gap", f"`{name[1]}` is neither in Octave nor among its files. MATLAB may have it"
         message = (
             re.sub(
                 r" near line \d+, column \d+\.?|\S*scratch.work.| \(note: variable .* shadows function\)", "", message

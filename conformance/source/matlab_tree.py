@@ -305,6 +305,8 @@ def _tell_calls_from_subscripts(text: str, scope: Node, outer: set[str]) -> None
             stack += node.body
     written = [*scope.parts, *(part for node in own if node.kind in ("assign", "loop") for part in node.parts[:-1])]
     variables = outer | {owner(each) for node in written for each in (node.parts if node.kind == "list" else [node])}
+    declared = (text[node.start : node.end].split() for node in own if node.kind in ("do", "block"))
+    variables |= {name.rstrip(";,") for words in declared if words[:1] == ["global"] for name in words[1:]}
     for call in [each for node in own for each in node.expressions() if each.kind == "call" and each.parts]:
         if owner(call) in variables or call.parts[0].kind == "call":
             call.kind = "index"

@@ -60,6 +60,9 @@ class PythonScript(Script):
     def written(self, value: Any, arrays: bool = False) -> str:
         if isinstance(value, str):
             return value if isinstance(value, Code) else repr(value)
+        if isinstance(value, dict):
+            fields = (f"{name}={self.written(each, arrays)}" for name, each in value.items())
+            return f"zbl_struct({', '.join(fields)})"
         if not isinstance(value, Sheet):
             return exact(value).replace("inf", "1e999")
         rows = [", ".join(map(self.written, row)) for row in value.rows]
@@ -83,6 +86,10 @@ class PythonScript(Script):
     def _handlers(self) -> dict[str, list[Edit]]:
         return {name: list(_narrowed(source)) for name, source in self.sources.items()}
 
+    def typed_in(self, inputs: Inputs) -> list[Edit]:
+        dropped = self._demonstration if inputs.function else []
+        return [*super().typed_in(inputs), *(node.replaced("pass" + "\n" * node.text.count("\n")) for node in dropped)]
+
     def job(self, inputs: Inputs, copy: Copy = PLAIN) -> dict[str, bytes]:
         dropped = self._demonstration if inputs.function else []
         if copy.faithful:
@@ -98,9 +105,15 @@ class PythonScript(Script):
         imports = {name for node in self.find("block") for name in _imported(node) if name.startswith(_SLOW_TO_IMPORT)}
         imports |= {"pandas"} if any("DataFrame" in text for text in arguments) else set()
         imports |= {"openpyxl"} if "read_excel" in self.calls else set()
-        job = {"function": inputs.function, "then": inputs.then, "arguments": arguments, "imports": sorted(imports)}
+        job: dict[str, Any] = {
+            "function": inputs.function,
+            "then": inputs.then,
+            "arguments": arguments,
+            "imports": sorted(imports),
+        }
         tables = [name for name, value in inputs.files.items() if isinstance(value, Sheet) and not value.vector]
         job["tables"] = [name.rpartition("#")[0] or name for name in tables]
+        job["globals"] = {name: self.written(value, inputs.arrays) for name, value in inputs.globals.items()}
         job["marked"] = list(files) if copy.marked else []
         files["zbl_job.json"] = json.dumps(job | {"only": copy.only, "turns": copy.turns, "holds": copy.holds})
         return self._data_files(inputs) | {name: code.encode(errors="replace") for name, code in files.items()}

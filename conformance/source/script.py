@@ -21,6 +21,7 @@ MAX_BYTES = 1_000_000
 MAX_FILES = 20  # data files that are copied in
 READING = re.compile(r"f?open|load\w*|(?!readline)\w*read\w*|importdata|genfromtxt|ExcelFile")
 INVERTING = frozenset({"inv", "pinv", "solve"})
+_MATRIX_MAKERS = frozenset({"diag", "blkdiag", "block", "sparse", "accumarray", "outer", "dot", "matmul"})
 _DATA_FILE = re.compile(rf"(?i)[^\n*]*\w\.({'|'.join(datafiles.SUFFIXES)}|cdf)")
 _COMMA_READERS = {"xlsread", "readmatrix", "readtable", "csvread", "read_csv", "reader", "DictReader"}
 
@@ -44,6 +45,7 @@ class Inputs:
     arguments: list[Any] = field(default_factory=list)
     outputs: tuple[str, ...] = ()
     variables: dict[str, Any] = field(default_factory=dict)
+    globals: dict[str, Any] = field(default_factory=dict)  # that it expects its caller to have set
     files: dict[str, Any] = field(default_factory=dict)  # a whole file by its name, or a table in it by `name#2`
     arrays: bool = False  # Python: numpy arrays rather than lists; with headings, a table rather than records
     then: str = ""  # a function that is given what the first returns
@@ -60,6 +62,7 @@ class Copy(NamedTuple):
     turns: int = 0  # of its loops, after which a watched run fails
     exact: bool = False  # not even the result is rounded
     skipped: frozenset[Statement] = frozenset()
+    own_data: bool = False  # no network is put in place of its tables and files
     faithful: bool = False  # its own rounding stays, and all that it sets up before a function is called
     marked: bool = False  # its `edits` have those of `marking`
     holds: bool = False  # a marked run gives its variables too
@@ -120,7 +123,7 @@ class Script(ABC):
 
     @abstractmethod
     def written(self, value: Any, arrays: bool = False) -> str:
-        """A number, a string or a `Sheet`, on one line of this language."""
+        """A number, a string, a `Sheet` or a dict of those for a struct, on one line of this language."""
 
     def _helpers(self) -> dict[str, Source]:
         near = [name for name in self.listing if name.endswith(self.suffix) and name != self.name and name.isascii()]
@@ -189,9 +192,32 @@ class Script(ABC):
         return {node.text for node in self.find("name")} | {node.op for node in self.find("field", "keyword")}
 
     @cached_property
-    def prose(self) -> str:
-        """What it says to people: its comments and strings."""
-        return "\n".join([*(source.remarks() for source in self.sources.values()), *self.strings])
+    def variables(self) -> set[str]:
+        """All that it assigns to, and the parameters of its functions."""
+        assigned = {target.variable.partition(".")[0] for node in self.nodes for target in node.targets}
+        return assigned | {name.text for node in self.find("function") for name in node.parts[0].parts}
+
+    @cached_property
+    def matrices(self) -> set[str]:
+        """The variables that are used as matrices: a column of them varies, or matrix algebra makes them."""
+        picked = (node for node in self.find("index") if len(node.subscripts) == 2)
+        found = {node.variable for node in picked if node.subscripts[1].kind not in ("number", "string", "colon")}
+        for node in self.find("assign"):
+            if any(map(_makes_a_matrix, node.parts[-1].walk())):
+                found.update(target.variable for target in node.targets)
+        return found
+
+    @cached_property
+    def declared(self) -> set[str]:
+        """Its global variables."""
+        statements = (node.text.partition("\n")[0] for node in self.find("do", "block"))
+        return {name for text in statements if text.startswith("global ") for name in re.findall(r"\w+", text)[1:]}
+
+    @cached_property
+    def spoken(self) -> str:
+        """What it may say to its user: its strings, without those that only document it."""
+        said = (node for node in self.find("string") if not (node.parent and node.parent.kind == "do"))
+        return "\n".join(node.op for node in said).replace("\\n", "\n")
 
     @cached_property
     def data(self) -> dict[str, Datum]:
@@ -245,20 +271,29 @@ class Script(ABC):
         """The file to name to a script that names none itself."""
         if not self.reads or any(map(self.file_named, self.strings)):
             return ""
-        said = " ".join([self.prose, *self.calls]).lower().replace("excel", "xlsx").replace("xlsread", "xlsx")
+        said = " ".join([self.spoken, *self.calls]).lower().replace("excel", "xlsx").replace("xlsread", "xlsx")
         suffix = next(
             (each for each in ("xlsx", "csv") if each in said), "csv" if self.calls & _COMMA_READERS else "txt"
         )
         handed = [name for name, file in self.files.items() if file.blocks]
         return min(handed, key=lambda name: not name.lower().endswith(suffix), default=f"lines.{suffix}")
 
-    def _data_files(self, inputs: Inputs) -> dict[str, bytes]:
-        files = {name: file.copy(inputs.files) for name, file in self.files.items()}
+    def real_files(self, inputs: Inputs) -> dict[str, bytes]:
+        """Its data files with these inputs, as MATLAB itself would read them."""
+        return self._data_files(inputs, real=True)
+
+    def typed_in(self, inputs: Inputs) -> list[Edit]:
+        """The edits that put these values in place of its own, with every line where it was."""
+        given = [(self.data[name], value) for name, value in inputs.variables.items() if name in self.data]
+        return [edit for own, value in given for edit in own.edits(value, self.written, self.language == "python")]
+
+    def _data_files(self, inputs: Inputs, real: bool = False) -> dict[str, bytes]:
+        files = {name: file.copy(inputs.files, real) for name, file in self.files.items()}
         commas = bool(self.calls & _COMMA_READERS) or any(re.search("^,$|%[a-z],%", text) for text in self.strings)
         for name, value in inputs.files.items():
             if name.rpartition("#")[0] not in files:
                 file = DataFile(name, b"", self.language == "python", commas)
-                files[name] = datafiles.made(file, value, [name.partition(".")[0], *self.unassigned])
+                files[name] = datafiles.made(file, value, [name.partition(".")[0], *self.unassigned], real)
         return files
 
     @cached_property
@@ -275,8 +310,7 @@ class Script(ABC):
                 *bridging.kept(self, inputs),
             ]
         edits += [] if copy.faithful else self._for_results[wanted]
-        for name, value in inputs.variables.items():
-            edits += self.data[name].edits(value, self.written, python) if name in self.data else ()
+        edits += Script.typed_in(self, inputs)
         skipped = [
             node
             for source in self.sources.values()
@@ -289,6 +323,12 @@ class Script(ABC):
             ]
             edits.append(node.replaced(("pass" if python else "") + "\n" * node.text.count("\n")))
         return {name: [edit for edit in edits if edit.file == name] for name in self.sources}
+
+
+def _makes_a_matrix(node: Node) -> bool:
+    turned = any(part.kind == "postfix" or part.op == "T" for part in node.parts)
+    stacked = node.kind == "matrix" and len(node.parts) > 1 and any(each.kind == "name" for each in node.walk())
+    return inverts(node) or stacked or node.callee in _MATRIX_MAKERS or node.op == "@" or (node.op == "*" and turned)
 
 
 def inverts(node: Node) -> bool:

@@ -1,28 +1,24 @@
-"""The networks that scripts are tried on. `cases.json` holds the fixed ones, each with the skill that it tests."""
+"""A `Case`: one network that a script is tried on, and what is wanted of it."""
 
-import json
-import os
 import random
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
-from pathlib import Path
+from functools import cached_property
 from typing import Any, NamedTuple
 
-import numpy as np
-
 import zbuslab as zl
+from conformance.tasks.task import NetworkTask, Task
 from zbuslab.errors import ZbusError, quoted
-from zbuslab.files import PathLike
-from zbuslab.lab.procedure import Cell, interpret
 from zbuslab.network.model import Array, Bus, without_charging
+from zbuslab.network.topology import floating
 from zbuslab.numbers import parse, show
 
 MAX_BUSES = 300
+# For each thing that a script may take: the field of a branch that holds it, and the value that does nothing.
+FEATURES = {"charging": ("b", 0.0), "tap": ("tap", 1.0), "shift": ("shift", 0.0)}
 
 Edge = tuple[int, int, complex]
-Networks = Iterable[zl.Network | PathLike] | Mapping[str, zl.Network | PathLike] | zl.Network | PathLike
 
 
 class Typed(NamedTuple):
@@ -37,7 +33,7 @@ class Typed(NamedTuple):
 class Traits(NamedTuple):
     """What a network has beyond its buses and reactances, and what is wanted of it."""
 
-    task: str = "zbus"
+    task: Task
     resistance: bool = False
     charging: bool = False
     tap: bool = False
@@ -47,27 +43,45 @@ class Traits(NamedTuple):
     @property
     def plain(self) -> bool:
         """Whether the four cases can build it."""
-        return self.task == "zbus" and not (self.charging or self.tap or self.shift or self.mutuals)
+        return self.task.stepwise and not (self.charging or self.tap or self.shift or self.mutuals)
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    """A network that goes in as ready-made files, and the output that is to hold its matrix."""
+
+    files: Mapping[str, bytes]
+    output: str
+    buses: tuple[Bus, ...]
+    expected: Array
 
 
 @dataclass(frozen=True)
 class Case:
     name: str
     network: zl.Network
+    task: Task
     skill: str = ""
     typed: tuple[Typed, ...] = ()  # only a script with the lab's dialogue can take these
     exposes: str = ""  # the mistake that such typing shows, in a script that is right when it is typed plainly
     hidden: bool = False  # never to be shown to the script's author
     own_labels: bool = False  # a user's network, to be shown as they numbered it
-    task: str = "zbus"
     about: str | None = None  # for one that is cut down to what a script takes: the feature that it must keep, if any
+    prepared: Prepared | None = None
 
     def __hash__(self) -> int:
         return hash((self.name, self.task, self.edges))
 
     @cached_property
     def expected(self) -> Array:
-        return np.asarray(zl.ybus(self.network) if self.task == "ybus" else zl.zbus(self.network))
+        if self.prepared:
+            return self.prepared.expected
+        assert isinstance(self.task, NetworkTask)
+        return self.task.matrix(self.network)
+
+    @property
+    def has_a_matrix(self) -> bool:
+        return not (isinstance(self.task, NetworkTask) and self.task.needs_a_source and floating(self.network))
 
     @cached_property
     def edges(self) -> tuple[Edge, ...]:
@@ -83,8 +97,36 @@ class Case:
         return Traits(self.task, *has, *ratios, bool(self.network.mutuals))
 
     @property
+    def ends(self) -> tuple[tuple[int, int], ...]:
+        return tuple(edge[:2] for edge in self.edges[: len(self.network.branches)])
+
+    @property
+    def buses(self) -> tuple[Bus, ...]:
+        return self.prepared.buses if self.prepared else self.network.buses
+
+    @property
     def size(self) -> int:
-        return len(self.network.buses)
+        return len(self.buses)
+
+    def fitted(self, takes: Collection[str]) -> "Case | None":
+        """Without whatever a script has no way to take. None if that is what the network is about, or it needs it."""
+        if self.about is None:
+            return self
+        if self.about and self.about not in takes:
+            return None
+        plain: dict[str, Any] = {name: idle for feature, (name, idle) in FEATURES.items() if feature not in takes}
+        branches = [
+            replace(each, z=each.z if "resistance" in takes else 1j * each.z.imag, **plain)
+            for each in self.network.branches
+        ]
+        kept = [k for k, each in enumerate(branches) if "shunts" in takes or 0 not in each.ends]
+        mutuals = [(kept.index(a), kept.index(b), zm) for a, b, zm in self.network.mutuals]
+        case = replace(self, network=self.network.replace(branches=[branches[k] for k in kept], mutuals=mutuals))
+        return case if case.has_a_matrix else None
+
+
+def fitted(some: Iterable[Case], takes: Collection[str]) -> list[Case]:
+    return [case for each in some if (case := each.fitted(takes))]
 
 
 def from_text(text: str) -> zl.Network:
@@ -109,12 +151,12 @@ def as_text(net: zl.Network, written: Callable[[complex], str] = show) -> str:
     return ", ".join(parts)
 
 
-def users(name: str, net: zl.Network, skill: str = "", task: str = "zbus") -> Case:
+def users(name: str, net: zl.Network, task: Task, skill: str = "") -> Case:
     if len(net.buses) > MAX_BUSES:
         raise ZbusError(
             f"{name} has {len(net.buses)} buses, and scripts are checked on at most {MAX_BUSES}. Use a smaller one."
         )
-    return Case(name, net, skill, own_labels=True, task=task)
+    return Case(name, net, task, skill, own_labels=True)
 
 
 def solvable(case: Case) -> Case:
@@ -124,33 +166,6 @@ def solvable(case: Case) -> Case:
     except ZbusError as error:
         raise ZbusError(f"{case.name}: {error}") from None
     return case
-
-
-def own(networks: Networks, tasks: Sequence[str]) -> list[Case]:
-    """A user's networks, once for each task."""
-    if isinstance(networks, zl.Network | str | os.PathLike):
-        networks = [networks]
-    pairs = networks.items() if isinstance(networks, Mapping) else (("", net) for net in networks)
-    found: dict[str, zl.Network] = {}
-    for k, (name, net) in enumerate(pairs, 1):
-        is_file = isinstance(net, str | os.PathLike)
-        name = name or (Path(net).stem if isinstance(net, str | os.PathLike) else f"network-{k}")
-        while name in found or name in fixed() or name.startswith("random-"):
-            name = f"own-{name}"
-        found[name] = zl.read(net) if is_file else net if isinstance(net, zl.Network) else zl.Network(net)  # type: ignore[arg-type]
-    return [users(name, net, task=task) for task in tasks for name, net in found.items()]
-
-
-@cache
-def fixed() -> dict[str, Case]:
-    data = json.loads(Path(__file__).with_name("cases.json").read_bytes())
-    cases = [Case(entry["name"], from_text(entry["branches"]), entry["skill"]) for entry in data["networks"]]
-    for entry in data["dialogues"]:
-        cells = [re.split("[ ,]", cell.strip()) for cell in entry["cells"].split(";")]
-        typed = tuple(Typed(int(i), int(j), text, int(code)) for i, j, text, code in cells)
-        net, _ = interpret(1, [Cell(i, j, parse(text), code) for i, j, text, code in typed])
-        cases.append(Case(entry["name"], net, typed=typed, exposes=entry["exposes"]))
-    return {case.name: case for case in cases}
 
 
 def impedance(rng: random.Random, resistive: bool) -> complex:
@@ -171,3 +186,22 @@ def random_network(rng: random.Random, size: int, resistive: bool, scrambled: bo
         labels = [0, *rng.sample(range(1, size + 1), size)]
         ends = [(labels[a], labels[b])[:: rng.choice((1, -1))] for a, b in rng.sample(ends, len(ends))]  # type: ignore[misc]
     return zl.Network([(a, b, impedance(rng, resistive)) for a, b in ends])
+
+
+def random_cases(task: Task, rng: random.Random, count: int) -> list[Case]:
+    """Half are resistive, and half are scrambled."""
+    nets = [random_network(rng, rng.randint(3, 6), resistive=k % 4 > 1, scrambled=k % 2 == 1) for k in range(count)]
+    return [Case(f"random-{k}", net, task) for k, net in enumerate(nets, 1)]
+
+
+def with_a_transformer(case: Case, rng: random.Random) -> Case:
+    """One line is given a tap, and the others are charged."""
+    branches = list(case.network.branches)
+    lines = [k for k, each in enumerate(branches) if 0 not in each.ends]
+    tapped = rng.choice(lines)
+    for k in lines:
+        if k == tapped:
+            branches[k] = replace(branches[k], tap=rng.randint(90, 99) / 100)
+        else:
+            branches[k] = replace(branches[k], b=rng.randint(2, 20) / 100)
+    return replace(case, network=case.network.replace(branches=branches), about="")

@@ -79,7 +79,7 @@ class CaseResult:
     final: Comparison
     causes: tuple[str, ...] = ()
     first_step: int | None = None
-    at_step: Comparison | None = None  # the matrices at that step, if the script showed its own
+    at_step: Comparison | None = None  # the matrices at that step, by a run on the branches so far
     smallest: Comparison | None = None
     textbook_order: bool = True
 

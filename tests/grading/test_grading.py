@@ -21,6 +21,7 @@ from conformance.grading.assignments import assignment
 from conformance.grading.intake import archives
 from conformance.grading.intake.submissions import Submission, Upload
 from conformance.grading.marks import workers
+from conformance.tasks.ybus import YBUS
 
 RIGHT = scripts.function()
 QUICK_PIP = {"PIP_NO_COMPILE": "false"}  # which to pip means: do not compile
@@ -259,7 +260,7 @@ def test_the_gradebook_of_another_course_is_refused(cli):
 def test_the_ybus_assignment(cli, octave):
     cli("assignment", "new", "y.toml", "--task", "ybus")
     task = assignment.read("y.toml")
-    assert task.cases == assignment.default(task.seed, "ybus").cases
+    assert task.cases == assignment.default(task.seed, YBUS).cases
     assert cli("assignment", "check", "y.toml").status == 0
     assert (
         "not a zbus assignment" in cli("grade", "class", "--out", "m", "--assignment", "y.toml", "--task", "zbus").err

@@ -13,6 +13,7 @@ from conformance.grading.assignments import assignment
 from conformance.grading.marks import scoring
 from conformance.grading.pages.feedback import Feedback
 from conformance.reports.regression import BUNDLED
+from conformance.tasks.ybus import YBUS
 
 RIGHT = scripts.function()
 POINTS = assignment.default().points
@@ -164,4 +165,4 @@ def test_a_syntax_slip_costs_its_penalty(marked):
 )
 def test_a_ybus_slip_costs_its_skill(marked, old, new, skills):
     text = Path(BUNDLED, "ybus_build.m").read_text()
-    assert lost(marked(text.replace(old, new), assignment.default(task="ybus"))) == skills
+    assert lost(marked(text.replace(old, new), assignment.default(task=YBUS))) == skills

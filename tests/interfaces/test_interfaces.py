@@ -77,8 +77,10 @@ def test_a_refusal_blames_nobody(check):
 def test_a_given_interface(cli, tmp_path, octave):
     (tmp_path / "odd.m").write_text(ODD)
     assert cli("conform", "odd.m", "--save-interface", "odd.toml").status == 1
-    with open(tmp_path / "odd.toml", "a") as file:
-        file.write('[prompts]\nalpha = "branches"\nbeta = "from"\ngamma = "to"\ndelta = "x"\n')
+    form = (tmp_path / "odd.toml").read_text()
+    assert "still a ? in [prompts] 'alpha'" in cli("conform", "odd.m", "--interface", "odd.toml").err
+    form = form.replace('"alpha" = "?"', '"alpha" = "branches"').replace('result = "?"', 'result = "Zbus"')
+    (tmp_path / "odd.toml").write_text(form + 'beta = "from"\ngamma = "to"\ndelta = "x"\n')
     assert cli("conform", "odd.m", "--interface", "odd.toml").status == 0
 
 

@@ -9,7 +9,8 @@ import pytest
 import scripts
 
 from conformance.interfaces import spec
-from conformance.interfaces.drafts import wording
+from conformance.interfaces.drafts import words
+from conformance.interfaces.sentences import sentence
 
 TRIALS = json.loads(Path(__file__).with_name("trials.json").read_text())
 KINDS = {"right": "sound", "right-in-order": "sound", "wrong": "faulty", "broken": "faulty", "unchecked": "unchecked"}
@@ -60,7 +61,7 @@ def test_columns_are_found_wherever_they_stand_and_whatever_they_are_called(chec
 
 def test_reactances_in_the_column_of_resistances_do_not_make_it_that_of_reactances(check):
     report = check("data = [0 1 0.2i 0; 1 2 0.4i 0];" + scripts.algorithm())
-    assert "branches as [from to r x]" in report.interface.sentence()
+    assert "branches as [from to r x]" in sentence(report.interface)
 
 
 def test_a_convention_does_not_hide_a_slip(check):
@@ -92,7 +93,7 @@ def test_a_misspelt_twin_is_not_the_result(check):
 def test_other_matrices_are_named_beside_a_pass(check):
     report = check(f"data = [0 1 0 0.2; 1 2 0 0.4];{scripts.algorithm()}Zbus0 = 3 * Zbus; Ybus = inv(Zbus);")
     assert (report.verdict, report.unchecked) == ("right", ("Zbus0",))
-    assert "It also gives Zbus0, which was not checked" in report.summary
+    assert report.summary.startswith("Only its Z-bus (Zbus) was judged; Zbus0 was not.")
 
 
 def test_what_is_left_out_is_said_and_a_crash_of_its_own_is_not_left_out(check):
@@ -138,20 +139,15 @@ def test_a_damaged_notebook(cli, tmp_path, text):
     assert (result.status, "lab.ipynb is" in result.err) == (2, True)
 
 
-@pytest.mark.parametrize("rule", wording.QUESTIONS, ids=lambda rule: rule.role)
+@pytest.mark.parametrize("rule", words.QUESTIONS, ids=lambda rule: rule.role)
 def test_each_question_of_the_table(rule):
-    assert wording.of_question(rule.example) == rule.role
+    assert words.of_question(rule.example) == rule.role
 
 
-@pytest.mark.parametrize("rule", wording.NAMES, ids=lambda rule: rule.role)
-def test_each_name_of_the_table(rule):
-    assert wording.of_name(rule.example) == rule.role
-
-
-@pytest.mark.parametrize("rule", wording.SAYINGS, ids=lambda rule: rule.role)
+@pytest.mark.parametrize("rule", words.SAYINGS, ids=lambda rule: rule.role)
 def test_each_saying_of_the_table(rule):
-    assert wording.says(rule.role, rule.example)
-    assert not wording.says(rule.role, "Enter the data of the network")
+    assert words.says(rule.role, rule.example)
+    assert not words.says(rule.role, "Enter the data of the network")
 
 
 @pytest.mark.parametrize(
@@ -166,4 +162,4 @@ def test_each_saying_of_the_table(rule):
     ],
 )
 def test_menus(menu, codes):
-    assert wording.menu_codes(menu) == codes
+    assert words.menu_codes(menu) == codes

@@ -6,7 +6,9 @@ import pytest
 
 import zbuslab as zl
 from conformance.interfaces import spec
+from conformance.interfaces.sentences import sentence
 from conformance.tasks import suites
+from conformance.tasks.ybus import YBUS
 
 RIGHT = forms.LINES + forms.INSPECTION
 BY_BUS = """% from to R X
@@ -27,9 +29,8 @@ end
 SLIPS = {
     "overwrites": (RIGHT.replace("Ybus(p, q) - y", "-y"), 9),
     "charging-halved-twice": (
-        "% from to R X B/2 tap\n"
-        + RIGHT.replace("1i * d(k, 5)", "h").replace("q = d(k, 2);", "q = d(k, 2); h = 1i * d(k, 5) / 2;"),
-        6,
+        RIGHT.replace("1i * d(k, 5)", "h / 2").replace("q = d(k, 2);", "q = d(k, 2); h = 1i * d(k, 5) / 2;"),
+        5,
     ),
     "charging-off-diagonal": (RIGHT.replace("- y / d(k, 6);", "- y / d(k, 6) - 1i * d(k, 5);"), 9),
     "diagonal-loop-bound": (BY_BUS.replace("    for k = 1:m", "    for k = 1:n - 1"), 11),
@@ -47,7 +48,7 @@ def by_formula(net):
 
 
 def test_the_expected_matrices():
-    for case in suites.suite(1, 6, tasks=["ybus"]):
+    for case in suites.suite(1, 6, tasks=[YBUS]):
         assert np.allclose(case.expected, by_formula(case.network)), case.name
 
 
@@ -59,13 +60,19 @@ def test_each_slip_is_named_placed_and_mended(check, cause):
     assert [(slip.cause, slip.line, bool(slip.mend)) for slip in report.slips] == [(cause, line, True)]
 
 
-def test_a_convention_is_reported_unless_a_label_or_the_interface_says_otherwise(check):
+def test_words_against_a_convention_are_a_note_and_only_the_interface_makes_it_a_slip(check):
     halving = RIGHT.replace("1i * d(k, 5)", "0.5i * d(k, 5)")
     report = check(halving)
-    assert (report.verdict, "charging given as the total B" in report.interface.sentence()) == ("right", True)
-    assert "charging given as B/2 and taps on the from side" in check(RIGHT).interface.sentence()
-    assert check("% from to R X B (total) tap\n" + RIGHT, budget=0).verdict == "wrong"
-    assert check("% the tap is on the to side\n" + RIGHT, budget=0).verdict == "wrong"
+    assert (report.verdict, "charging given as the total B" in sentence(report.interface)) == ("right", True)
+    assert "charging given as B/2 and taps on the from side" in sentence(check(RIGHT).interface)
+    for remark, text, noted in [
+        ("from to R X B (total) tap", RIGHT, "Its words say total"),
+        ("from to R X B/2 tap", halving, "Its words say B/2"),
+        ("the tap is on the to side", RIGHT, "Its words say the to side"),
+    ]:
+        report = check(f"% {remark}\n{text}")
+        assert (report.verdict, [noted in note for note in report.notes]) == ("right", [True])
+    assert not check("% Enter the data carefully: B/2, where B is the total charging\n" + RIGHT).notes
     told = {
         "task": "ybus",
         "grounded": False,

@@ -57,7 +57,7 @@ def test_json_holds_what_is_not_finite(cli):
 
 def test_another_result_is_named_beside_a_pass(check):
     report = check("data = [0 1 0 0.2; 1 2 0 0.4];" + scripts.BY_INVERSION + "Zbus2 = 1 ./ Y(2:end, 2:end);")
-    assert (report.verdict, report.unchecked, "Zbus2, which was not checked" in report.summary) == (
+    assert (report.verdict, report.unchecked, "judged; Zbus2 was not" in report.summary) == (
         "right",
         ("Zbus2",),
         True,

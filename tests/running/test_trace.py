@@ -4,7 +4,7 @@ import scripts
 from oracles import close
 
 from conformance.interfaces.driver import Driver, Settings
-from conformance.interfaces.learning.settling import learn
+from conformance.interfaces.learning.search import learn
 from conformance.running.trace import Trace
 from conformance.running.transcript import Limits
 from conformance.source.loading import load

@@ -11,7 +11,8 @@ import scripts
 from oracles import close, nodal
 
 import zbuslab as zl
-from conformance.tasks import cases
+from conformance.tasks import bundled
+from conformance.tasks.zbus import ZBUS
 
 STYLES = {path.name: path.read_text() for path in planting.STYLES}
 IN_PLACE = """function Z = zbus(data)
@@ -238,7 +239,9 @@ def test_the_trials(check, shared, name):
 
 def test_a_branch_between_two_new_buses_is_not_taken_for_the_next(check):
     [slip] = check(
-        scripts.function("scan-order"), suite=[*map(cases.fixed().get, ("chain", "branch-before-its-buses"))], budget=0
+        scripts.function("scan-order"),
+        suite=[*map(bundled.fixed(ZBUS).get, ("chain", "branch-before-its-buses"))],
+        budget=0,
     ).slips
     assert "adding" not in slip.says
     assert "case 2" not in slip.says

@@ -3,8 +3,9 @@ import pytest
 import scripts
 from oracles import close, nodal
 
-from conformance.slips.catalogue import MISTAKES
-from conformance.tasks import cases
+from conformance.slips.mistakes import MISTAKES
+from conformance.tasks import bundled
+from conformance.tasks.zbus import ZBUS
 
 SEVEN = {
     "last-bus",
@@ -98,7 +99,7 @@ def test_the_listing(check, shared):
     ("old", "new", "step", "line"), [("-2*Z(", "+2*Z(", 6, 64), ("=Z(k,k)+z(i,j)", "=Z(k,k)-z(i,j)", 2, 42)]
 )
 def test_a_new_slip_in_the_listing(check, shared, old, new, step, line):
-    suite = [cases.fixed()[name] for name in ("one-source", "chain", "lecture-2-bus", "grainger-8-4")]
+    suite = [bundled.fixed(ZBUS)[name] for name in ("one-source", "chain", "lecture-2-bus", "grainger-8-4")]
     report = check((shared / "lab/listing.m").read_text().replace(old, new, 1), suite=suite)
     case = named(report)["grainger-8-4"]
     assert (case.status, case.first_step, case.causes, report.slips[0].line) == (

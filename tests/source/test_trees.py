@@ -100,7 +100,7 @@ def test_no_damage_makes_a_reader_fail(path):
 
 def test_each_stage_imports_only_from_those_above_it():
     stages = ["source", "running", "comparing", "tasks", "interfaces", "verdicts", "slips", "reports"]
-    stages += ["checking", "grading", "doctor", "cli"]
+    stages += ["checking", "watching", "grading", "doctor", "cli"]
     for path in (ROOT / "conformance").rglob("*.py"):
         stage = path.relative_to(ROOT / "conformance").parts[0].removesuffix(".py")
         modules = [node.module for node in ast.walk(ast.parse(path.read_text())) if isinstance(node, ast.ImportFrom)]

@@ -7,18 +7,18 @@ from typing import Any
 
 import zbuslab as zl
 from conformance.checking import checked
-from conformance.grading.assignments import builtin
-from conformance.grading.assignments.builtin import PLANS
 from conformance.interfaces import spec, tomlfiles
-from conformance.interfaces.driver import Settings
+from conformance.interfaces.runner import Settings
 from conformance.interfaces.spec import Interface
 from conformance.tasks import cases
 from conformance.tasks.cases import Case
+from conformance.tasks.suites import TASKS, USUAL
+from conformance.tasks.task import NetworkTask
 from zbuslab.errors import ZbusError, listed, quoted, raise_all
 from zbuslab.files import FORMAT, PathLike
-from zbuslab.network.model import without_charging
 from zbuslab.numbers import exact
 
+SEED = 2718  # of the built-in assignments
 REVEALED = ("symptom", "line", "mend")
 SYNTAX_SHARE = 0.1  # of the total, for a syntax slip: what the cheaper skills cost
 _KEYS = {
@@ -40,7 +40,7 @@ class Assignment:
     settings: Settings = Settings()  # noqa: RUF009
     interface: Interface | None = None
     untestable: str = "excuse"
-    task: str = "zbus"
+    task: NetworkTask = USUAL
     method: str = ""  # any
     reveal: str = ""  # the line before the deadline, and the mend after it
     syntax_penalty: float = 0
@@ -62,8 +62,8 @@ class Assignment:
 
     def toml(self, varying: bool = False) -> str:
         """`varying`: have the hidden networks' impedances drawn from the seed."""
-        text, methods = tomlfiles.value, " or ".join(map(tomlfiles.value, PLANS[self.task].methods))
-        lines = [f"format = {FORMAT}", f"title = {text(self.title)}", f"task = {text(self.task)}"]
+        text, methods = tomlfiles.value, " or ".join(map(tomlfiles.value, self.task.lab.methods))
+        lines = [f"format = {FORMAT}", f"title = {text(self.title)}", f"task = {text(self.task.name)}"]
         if varying:
             lines.append(f"seed = {self.seed}  # draws the impedances where vary = true; keep it from students")
         lines += [
@@ -98,17 +98,19 @@ class Assignment:
         return "\n".join(lines)
 
 
-def default(seed: int = builtin.SEED, task: str = "zbus") -> Assignment:
-    plan = PLANS[task]
+def default(seed: int = SEED, task: NetworkTask = USUAL) -> Assignment:
+    plan, networks = task.lab, task.lab_networks()
+    unnamed = enumerate((case for case in networks if not case.name), 1)
+    hidden = [_varied(replace(case, name=f"hidden-{k}", hidden=True), seed) for k, case in unnamed]
     return Assignment(
         plan.title,
         seed,
         dict(plan.points),
-        tuple(_varied(case, seed) if case.hidden else case for case in builtin.networks(task)),
+        (*(case for case in networks if case.name), *hidden),
         task=task,
         method=plan.method,
         syntax_penalty=SYNTAX_SHARE * sum(plan.points.values()),
-        uncharged=builtin.UNCHARGED if task == "zbus" else frozenset(),
+        uncharged=plan.uncharged,
     )
 
 
@@ -119,13 +121,13 @@ def _varied(case: Case, seed: int) -> Case:
 def read(path: PathLike | None, task: str | None = None) -> Assignment:
     """`task` is that of the command line, which a file may leave to it."""
     if path is None:
-        return default(task=task or "zbus")
+        return default(task=TASKS[task or USUAL.name])
     table = tomlfiles.read(path)
     try:
         tomlfiles.check(table, _KEYS)
-        if task and table.get("task", "zbus" if "network" in table else task) != task:
+        if task and table.get("task", USUAL.name if "network" in table else task) != task:
             raise ZbusError(f"it is not a {task} assignment. Leave out --task, or name another file.")
-        return _from_table({"task": task or "zbus"} | table, Path(path).parent)
+        return _from_table({"task": task or USUAL.name} | table, Path(path).parent)
     except ZbusError as error:
         raise ZbusError(f"{path}: {error}") from None
 
@@ -137,7 +139,7 @@ def _one_of(table: dict[str, Any], key: str, choices: tuple[str, ...], usual: st
 
 
 def _from_table(table: dict[str, Any], folder: Path) -> Assignment:
-    base = default(table.get("seed", builtin.SEED), _one_of(table, "task", tuple(PLANS), "zbus"))
+    base = default(table.get("seed", SEED), TASKS[_one_of(table, "task", tuple(TASKS), USUAL.name)])
     problems, networks, uncharged = [], [], set()
     for number, entry in enumerate(table.get("network", []), 1):
         try:
@@ -157,9 +159,9 @@ def _from_table(table: dict[str, Any], folder: Path) -> Assignment:
         points=points,
         cases=tuple(networks or (case for case in base.cases if case.skill in points)),
         settings=checked(Settings(**{key: table[key] for key in Settings._fields if key in table})),
-        interface=spec.from_table({"task": base.task} | interface) if "interface" in table else None,
+        interface=spec.from_table({"task": base.task.name} | interface) if "interface" in table else None,
         untestable=_one_of(table, "untestable", ("excuse", "zero"), "excuse"),
-        method=_one_of(table, "method", (*PLANS[base.task].methods, "any"), "").removeprefix("any"),
+        method=_one_of(table, "method", (*base.task.lab.methods, "any"), "").removeprefix("any"),
         reveal=_one_of(table, "reveal", REVEALED, ""),
         syntax_penalty=table.get("syntax_penalty", round(SYNTAX_SHARE * sum(points.values()), 2)),
         late_penalty=table.get("late_penalty", 0),
@@ -199,17 +201,12 @@ def _network(entry: Any, number: int, folder: Path, base: Assignment) -> Case:
     net = cases.from_text(entry["branches"]) if "branches" in entry else zl.read(folder / entry["file"])
     if net.mutuals:
         raise ZbusError("an assignment's networks cannot have mutual coupling. Leave it out.")
-    if base.task == "zbus":
-        if any(branch.ratio != 1 for branch in net.branches):
-            raise ZbusError("the four cases have no taps or phase shifts. Leave them out.")
-        net = zl.Network(without_charging(net), net.reference)
-    case = cases.solvable(cases.users(entry.get("name", f"network-{number}"), net, entry["skill"], base.task))
-    numbered = zip(net.branches, case.edges, strict=False)
+    case = cases.solvable(base.task.assigned(entry.get("name", f"network-{number}"), net, entry["skill"]))
+    numbered = zip(case.network.branches, case.edges, strict=False)
     case = replace(
         case,
         network=zl.Network([replace(each, from_bus=a, to_bus=b, name="") for each, (a, b, _) in numbered]),
         hidden=entry.get("hidden", False),
         own_labels=False,
-        about=builtin.NEEDS.get(case.skill, "") if base.task == "ybus" else None,
     )
     return _varied(case, base.seed) if entry.get("vary") else case

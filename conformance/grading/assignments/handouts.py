@@ -2,22 +2,17 @@
 
 import random
 import re
-from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-import zbuslab as zl
 from conformance.grading.assignments.assignment import Assignment
 from conformance.grading.pages.filenames import file_names
 from conformance.grading.services.sheet import Sheet
-from conformance.tasks import cases
 from zbuslab.errors import ZbusError
 from zbuslab.files import write_atomically
 from zbuslab.render import html
-from zbuslab.render.document import Beside, Block, Document, Drawing, Table, Text
+from zbuslab.render.document import Beside, Document, Drawing, Table, Text
 from zbuslab.render.drawing.diagrams import of_network
-from zbuslab.render.worked import ybus, zbus
 
 
 def roster(path: Path) -> list[tuple[str, str]]:
@@ -53,29 +48,15 @@ def write(students: list[tuple[str, str]], assignment: Assignment, seed: int, bu
     """A network depends on the seed and the student's id alone, so adding a student changes nobody else's."""
     if not 3 <= buses <= 12:
         raise ZbusError(f"--buses is {buses}. Choose from 3 to 12.")
-    seen, problem = set(), _for_a_zbus if assignment.task == "zbus" else _for_a_ybus
+    seen = set()
     for (name, key), stem in zip(students, file_names(n if n == k else f"{n}-{k}" for n, k in students), strict=True):
         rng = random.Random(f"{seed} {key}")
-        while (net := cases.random_network(rng, buses, resistive=assignment.task == "ybus")) in seen:
+        while (problem := assignment.task.problem(rng, buses)).network in seen:
             pass
+        net, task, title, columns, rows, solution = problem
         seen.add(net)
-        net, task, table, solution = problem(net, rng)
-        data = Beside([Drawing(partial(of_network, net)), table])
+        data = Beside([Drawing(partial(of_network, net)), Table(title, columns, rows)])
         handout = Document(f"{assignment.title}: {name}", [Text(f"{task} Values are per unit."), data])
         write_atomically(out / "handouts" / f"{stem}.html", html.render(handout))
         write_atomically(out / "keys" / f"{stem}.html", html.render(Document(f"Answer key: {name}", [data, *solution])))
         net.save(out / "networks" / f"{stem}.csv")
-
-
-def _for_a_zbus(net: zl.Network, _: random.Random) -> tuple[zl.Network, str, Table, Sequence[Block]]:
-    rows = [[k, a, b, z.real, z.imag] for k, (a, b, z) in enumerate(net.branches, 1)]
-    task = "Build the Z-bus of this network, a branch at a time in the order given. Bus 0 is the reference."
-    solution = zbus.solution(net, list(zl.steps(net)))
-    return net, task, Table("Branches", ["element", "from", "to", "R", "X"], rows), solution.blocks
-
-
-def _for_a_ybus(net: zl.Network, rng: random.Random) -> tuple[zl.Network, str, Table, Sequence[Block]]:
-    net = zl.Network([replace(each, b=rng.randint(2, 20) / 100) for each in net.branches if 0 not in each.ends])
-    rows = [[k, *each.ends, each.z.real, each.z.imag, each.b] for k, each in enumerate(net.branches, 1)]
-    task = "Form the Y-bus of this network. B is each line's total charging."
-    return net, task, Table("Lines", ["element", "from", "to", "R", "X", "B"], rows), ybus.solution(net).blocks

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from conformance.grading.intake import pasted
 from conformance.grading.intake.staging import Staged
 from conformance.source.script import Script
+from conformance.tasks.task import Task
 
 _SET_ASIDE = frozenset(
     """old older backup bak bkp copy draft prev previous orig original trial try scratch temp tmp wrong unused
@@ -15,11 +16,6 @@ _SET_ASIDE = frozenset(
     template starter example sample""".split()  # noqa: SIM905
 )
 _LATEST = frozenset({"final", "new", "latest", "updated", "corrected", "fixed", "revised", "submission"})
-_SPEAKS_OF = {
-    "zbus": re.compile(r"(?i)z[_ -]?(bus|bar)|imped|\bz\w*\s*[=(\[]"),
-    "ybus": re.compile(r"(?i)y[_ -]?(bus|bar)|admit|\by\w*\s*[=(\[]"),
-}
-_NAMED_FOR = {"zbus": re.compile(r"z_?bus|main|imped"), "ybus": re.compile(r"y_?bus|main|admit")}
 
 
 class Standing(NamedTuple):
@@ -43,15 +39,16 @@ def is_set_aside(name: str) -> bool:
     return bool(_SET_ASIDE.intersection(_words(name)))
 
 
-def attempts(script: Script, task: str) -> bool:
+def attempts(script: Script, task: Task) -> bool:
     """Whether it works out a matrix and speaks of this one. Of a file that does not parse, less can be seen."""
     indexed = any(target.subscripts for node in script.find("assign") for target in node.targets)
     computes = script.main.fault or script.inverts or indexed or any(script.find("loop"))
     text = "\n".join([script.name, *(source.text for source in script.sources.values())])
-    return bool(computes and _SPEAKS_OF[task].search(text))
+    speaks = task.words.topic.search(text) or re.search(rf"(?i)\b{task.words.letter}\w*\s*[=(\[]", text)
+    return bool(computes and speaks)
 
 
-def ranked(staged: Staged, task: str) -> list[tuple[Standing, list[str]]]:
+def ranked(staged: Staged, task: Task) -> list[tuple[Standing, list[str]]]:
     """The files in groups of equal standing, the likeliest first."""
     callers = [name for name, script in staged.scripts.items() if not is_set_aside(name) and attempts(script, task)]
     called = {used for name in callers for used in staged.uses[name]}
@@ -66,7 +63,7 @@ def ranked(staged: Staged, task: str) -> list[tuple[Standing, list[str]]]:
             name in called,
             not _LATEST.intersection(_words(PurePosixPath(name).name)),
             -int(version[1]) if version else 0,
-            not _NAMED_FOR[task].search(stem),
+            not ("main" in stem or task.words.topic.search(stem)),
         )
 
     pairs = sorted((standing(name), name) for name in staged.scripts)

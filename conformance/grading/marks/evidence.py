@@ -6,13 +6,14 @@ from typing import Any, TypedDict
 from conformance.grading.marks import likeness
 from conformance.grading.marks import skills
 from conformance.grading.assignments.assignment import Assignment
-from conformance.interfaces.driver import NOT_RUN
+from conformance.interfaces.runner import NOT_RUN
+from conformance.interfaces.sentences import sentence
 from conformance.reports.report import Report
-from conformance.slips.finding import Findings
+from conformance.slips.search import Findings
 from conformance.slips.slip import Slip
 from conformance.source.script import Script
 from conformance.tasks.cases import Case
-from conformance.verdicts.judging import Judge
+from conformance.verdicts.judge import Judge
 
 UNPUBLISHED = "It goes wrong here on a network that is not published."
 
@@ -93,17 +94,19 @@ def recorded(script: Script, report: Report, found: Findings, assignment: Assign
     evidence["mended"] = [
         Mended(place=slip.place, cause=slip.cause, networks=list(slip.networks)) for slip in found.apart if slip.mend
     ]
-    evidence["interface"], evidence["method"] = judge.interface.sentence(), found.method or ""
+    evidence["interface"], evidence["method"] = sentence(judge.interface), found.method or ""
     evidence["syntax"] = bool(report.reason)
     return evidence
 
 
 def _doubt(judge: Judge, script: Script) -> str:
     """What keeps its failures from being its own."""
+    if judge.interface.networks == "own":
+        return f"{script.name} could be given only its own network."
     if any(run.unsupported == NOT_RUN for run in judge.runs):
-        return f"{script.name} had to be stopped so often that some networks were never run."
+        return f"{script.name} took so long that some networks were never run."
     for run in sorted(judge.runs, key=lambda run: run.case.hidden):
-        if not run.matches and (failure := run.transcript.failure) and failure.kind == "gap":
+        if not run.matches and (failure := run.failure) and failure.kind == "gap":
             lacking = failure._replace(message="it needs something that it cannot have here")
             return f"{lacking if run.case.hidden else failure}."
     return ""

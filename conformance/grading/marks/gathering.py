@@ -12,7 +12,7 @@ from conformance.grading.intake import staging
 from conformance.grading.assignments.assignment import Assignment
 from conformance.grading.marks.evidence import Evidence, for_review
 from conformance.grading.intake.staging import Staged
-from conformance.interfaces.driver import Unfit
+from conformance.interfaces.spec import Unfit
 from conformance.interfaces.spec import Interface
 from conformance.running.sessions import Sessions
 from conformance.running.transcript import Limits
@@ -73,7 +73,6 @@ class _Trial:
                 detailed=False,
                 trusted=bool(self.interface),
                 budget=BUDGET,
-                lean=True,
             )
             self.tried[name] = evidence.recorded(script, report, found, assignment)
         except Unfit as error:
@@ -106,7 +105,7 @@ class _Trial:
         if found["review"]:
             drives = self.staged.uses[name] & self.staged.scripts.keys() and not found["slips"]
             return bool(no_attempt or drives)
-        wanted = self.assignment.method or ("building" if self.assignment.task == "zbus" else found["method"])
+        wanted = self.assignment.method or self.assignment.task.lab.method or found["method"]
         return found["method"] not in ("", wanted) or any(s["cause"] == "returns-ybus" for s in found["slips"])
 
     def _one_of(self, names: Sequence[str]) -> tuple[str, Evidence]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from conformance.grading.assignments.assignment import Assignment
 from conformance.grading.marks.evidence import Evidence, Mended, Outcome
-from conformance.slips.catalogue import MISTAKES, UNEXPLAINED
+from conformance.slips.mistakes import MISTAKES, UNEXPLAINED
 from conformance.verdicts.outcomes import FAILING
 
 METHODS = {

@@ -5,9 +5,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 import zbuslab as zl
-from conformance.interfaces import feeding
+from conformance.interfaces.feeding import elements
 from conformance.interfaces.spec import Interface
-from conformance.slips.finding import Findings
+from conformance.slips.search import Findings
 from conformance.tasks.cases import Case
 
 _CASES = {"case-2": 2, "case-3": 3, "case-4": 4}
@@ -19,7 +19,7 @@ def shown(found: Findings, cases: Sequence[Case]) -> set[str]:
     assert found.judge and found.trials
     right = found.sound | {run.case.name for run in found.judge.runs if run.matches}
     given = {run.case.name for run in found.judge.runs if not run.unsupported}
-    failing = [case for case in cases if case.name in given - right and case.task == "zbus"]
+    failing = [case for case in cases if case.name in given - right and case.task.stepwise]
     broken: set[int] = set()
     for case in sorted(failing, key=lambda case: _CASES.get(case.skill, len(_CASES) + 2)):
         others = broken - {_CASES.get(case.skill)}
@@ -33,19 +33,19 @@ def shown(found: Findings, cases: Sequence[Case]) -> set[str]:
 
 def _without(case: Case, kinds: Collection[int]) -> Case:
     """Links are dropped, and case 2 becomes case 1."""
-    rows = [row for row in feeding.with_cases(case.edges)[0] if row.case not in kinds or row.case == 2]
+    rows = [row for row in elements.with_cases(case.edges)[0] if row.case not in kinds or row.case == 2]
     return replace(case, network=zl.Network([(0, row.new, row.z) if row.case in kinds else row[:3] for row in rows]))
 
 
 def _tests_the_same(less: Case, case: Case) -> bool:
     """Whether it still has what its skill is about. That is not known of an assignment's own skills."""
-    kinds = [row.case for row in feeding.with_cases(less.edges)[0]]
+    kinds = [row.case for row in elements.with_cases(less.edges)[0]]
     has = {
         **{skill: kind in kinds for skill, kind in _CASES.items()},
         "complex": less.traits.resistance,
         "sources": kinds.count(1) > 1,
         "parallel": _twins(less) >= _twins(case),
-        "numbering": bool(feeding.departures(less, feeding.Feed((), 0), Interface())),
+        "numbering": bool(elements.departures(less)),
     }
     return has.get(case.skill, False)
 

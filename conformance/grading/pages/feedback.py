@@ -5,15 +5,30 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from conformance.grading.assignments.assignment import Assignment
-from conformance.grading.assignments.builtin import TITLES
 from conformance.grading.marks.evidence import Evidence
 from conformance.grading.marks.scoring import METHODS, Mark, SkillMark
 from conformance.reports import listings
 from conformance.reports.documents import side_by_side
-from conformance.slips.catalogue import MISTAKES
+from conformance.slips.mistakes import MISTAKES
 from conformance.slips.slip import Slip
 from zbuslab.errors import listed
 from zbuslab.render.document import Block, Cell, Document, Fold, Heading, Table, Text
+
+TITLES = {
+    "case-1": "Case 1: reference to a new bus",
+    "case-2": "Case 2: existing bus to a new bus",
+    "case-3": "Case 3: existing bus to the reference",
+    "case-4": "Case 4: between existing buses",
+    "complex": "Complex impedances",
+    "sources": "Several sources",
+    "parallel": "Parallel branches",
+    "numbering": "Any numbering, order and direction",
+    "radial": "Self and mutual admittances",
+    "meshed": "Networks with loops",
+    "charging": "Line charging",
+    "shunts": "Branches to the reference",
+    "taps": "Off-nominal taps",
+}
 
 
 def title(skill: str) -> str:

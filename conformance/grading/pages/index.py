@@ -12,7 +12,7 @@ from conformance.grading.marks.scoring import METHODS, Mark
 from conformance.grading.pages.feedback import Feedback, title
 from conformance.interfaces import tomlfiles
 from conformance.reports import listings
-from conformance.slips.catalogue import MISTAKES
+from conformance.slips.mistakes import MISTAKES
 from zbuslab.errors import counted, listed
 from zbuslab.render.document import Beside, Block, Cell, Code, Document, Figure, Fold, Heading, Table, Text
 

@@ -1,1 +1,1 @@
-"""Drafts of an interface, from the code and the example, with nothing run. Start at `drafting.py`."""
+"""What the code alone shows of an interface. Start at `draft.py`."""

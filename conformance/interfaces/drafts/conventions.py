@@ -1,191 +1,213 @@
 """The conventions that a script may keep: its reference, its case codes, the way that it writes a source.
 
-Only those are offered that its own example or its own branches allow, since a convention could also hide a slip.
+A convention can hide a slip. So one is offered only if the script's own example keeps it, and never if the script has
+code for the very thing that it would spare it.
 """
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import permutations
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from conformance.interfaces.drafts import codes, examples, wording
-from conformance.interfaces.drafts.codes import other_than
+from conformance.interfaces.drafts import codes, example, words
 from conformance.interfaces.drafts.inputs import Field
+from conformance.interfaces.drafts.layouts import Layout
 from conformance.interfaces.drafts.listings import Listing
-from conformance.interfaces.drafts.surveying import Survey
-from conformance.interfaces.spec import CHOICES, Interface, Place, column
+from conformance.interfaces.drafts.survey import Survey
+from conformance.interfaces.evidence import Choice, Source
+from conformance.interfaces.spec import Entry, Interface, Way, column
 from conformance.source.script import Script
 from conformance.source.uses.values import Constant
 
-Change = Callable[[Interface], Interface]
-Option = Sequence[Change]  # the ways to settle one thing, likeliest first
+
+class Convention(NamedTuple):
+    choice: Choice[Any]
+    applied: Callable[[Interface, Any], Interface]
 
 
-def setting(**values: Any) -> Change:
-    return lambda interface: replace(interface, **values)
+def setting(name: str, choice: Choice[Any]) -> Convention:
+    return Convention(choice, lambda interface, value: replace(interface, **{name: value}))
 
 
-def putting(word: str, *places: Place) -> Change:
-    return lambda interface: interface.put(word, *places)
+def word_at(entries: Sequence[Entry], choice: Choice[str]) -> Convention:
+    return Convention(choice, lambda interface, word: interface.put(word, *entries))
 
 
-def likeliest(interface: Interface, options: Sequence[Option]) -> Interface:
-    for option in filter(None, options):
-        interface = option[0](interface)
-    return interface
-
-
-def answers(script: Script, place: Place, constants: Iterable[Constant]) -> list[str]:
+def typed(script: Script, entry: Entry, constants: Iterable[Constant]) -> list[str]:
     """As they are typed there. Words need quotes where an answer is taken as code."""
-    calls = [each.node for each in script.questions if place.way == "prompts" and each.key == place.name]
-    quote = "'" if script.language == "matlab" and any(c.callee == "input" and len(c.parts) < 3 for c in calls) else ""
-    typed = (f"{quote}{each}{quote}" if isinstance(each, str) else f"{each.real:g}" for each in constants)
-    return list(dict.fromkeys(typed))
+    calls = [each.node for each in script.questions if entry.way == Way.PROMPTS and each.key == entry.name]
+    as_code = script.language == "matlab" and any(call.callee == "input" and len(call.parts) < 3 for call in calls)
+    quote = "'" if as_code else ""
+    return [f"{quote}{each}{quote}" if isinstance(each, str) else f"{each.real:g}" for each in constants]
 
 
-def _labels(listing: Listing) -> list[Any]:
-    return [each.sample.real for each in listing.ends if each.sample is not None]
+class Reference(NamedTuple):
+    label: str
+    grounded: bool = True  # whether a branch to it can be given
+
+    def __str__(self) -> str:
+        if not self.grounded:
+            return f"none, with buses numbered from {int(self.label) + 1}"
+        return {"self": "a branch from a bus to itself", "last": "the last bus"}.get(self.label, f"bus {self.label}")
 
 
-def references(script: Script, pools: Mapping[Listing, str]) -> list[tuple[str, bool]]:
-    """Each with whether a branch to it can be given."""
-    main, python = next(iter(pools)), script.language == "python"
-    labels, tested = _labels(main), {each for field in main.ends for each in field.tested}
-    lowest = min((each.min() for each in labels), default=None)
-    from_zero = [("-1", False)] if python and lowest in (None, 0) else []
-    if pools[main] == "lines":
-        return [("-1", True)] if lowest == 0 else [("0", True), *(("-1", True) for _ in from_zero)]
-    if not main.ends:
-        if not main.fields:  # an incidence matrix, which has a column for the reference only if every row has two ends
-            sample = main.ports[0].sample
-            return [("0", True)] if sample is not None and sample.sum(axis=1).any() else [("0", False), ("0", True)]
-        first = [("1", True)] if wording.says("reference counted", script.prose) or not main.asked else []
-        return list(dict.fromkeys([*first, ("self", True), ("0", True), ("1", True), ("0", False)]))
-    if len(labels) > 1 and (labels[0] == labels[1]).any():
-        return [("self", True)]
-    if lowest == -1 or (lowest is None and -1 in tested):
-        return [("-1", True)]
-    if lowest == 0 or (lowest is None and 0 in tested):
-        return [("0", True), *(from_zero if 0 not in tested else [])]
-    found = [("0", True), ("0", False), ("1", True)] if lowest is None or 0 in tested else [("0", False), ("1", True)]
-    found = [("0", True)] if 0 in tested and lowest == 1 and not wording.says("reference 1", script.prose) else found
-    found = (
-        [("1", True), *found]
-        if wording.says("reference 1", script.prose) or (1 in tested and 0 not in tested)
-        else found
-    )
-    found = [("last", True), *found] if wording.says("reference last", script.prose) else found
-    twins = any("twin" in each.use.kinds for each in main.ends) and lowest is None
-    found = [*([("self", True)] if twins else []), *found, *from_zero]
-    return list(dict.fromkeys([*found, *([("self", True)] if lowest is None else [])]))
+ZERO, ONE, MINUS_ONE, SELF, LAST = map(Reference, ("0", "1", "-1", "self", "last"))
+FLOATING, FROM_ZERO = Reference("0", False), Reference("-1", False)
 
 
-def options(interface: Interface, pools: Mapping[Listing, str], survey: Survey) -> Iterator[Option]:
-    script, main = survey.script, next(iter(pools))
-    fields = [each for listing in pools for each in listing.fields]
+def references(script: Script, layout: Layout) -> Choice[Reference]:
+    main = next(iter(layout))
+    samples = [each.sample.real for each in main.ends if each.sample is not None]
+    tested = {each for field in main.ends for each in field.tested}
+    if len(samples) > 1 and len(samples[0]) > 1 and samples[0][-1] == samples[1][-1] <= 0:  # a row that closes the list
+        samples = [each[:-1] for each in samples]
+        tested -= {each for field in main.ends for each in field.use.exits}
+    lowest = min((each.min() for each in samples), default=None)
+    from_zero = script.language == "python" and lowest in (None, 0)
+    if layout[main] == "lines" or (not main.ends and "buses" in layout.values() and not main.asked):
+        options = [MINUS_ONE] if lowest == 0 else [ZERO, *([MINUS_ONE] if from_zero else [])]
+    elif not main.fields:  # an incidence matrix, which has a column for the reference only if every row has two ends
+        sample = main.ports[0].sample
+        options = [ZERO] if sample is not None and sample.sum(axis=1).any() else [FLOATING, ZERO]
+    elif not main.ends:
+        options = [SELF, ZERO, ONE, FLOATING] if main.asked else [ONE, SELF, ZERO, FLOATING]
+    elif len(samples) > 1 and (samples[0] == samples[1]).any():
+        options = [SELF]
+    elif lowest == -1 or (lowest is None and -1 in tested):
+        options = [MINUS_ONE]
+    elif 0 in tested:
+        options = [ZERO, ONE] if lowest == 1 else [ZERO]
+    elif lowest == 0:
+        options = [ZERO, *([FROM_ZERO] if from_zero else [])]
+    elif lowest is None:
+        options = [ZERO, FLOATING, ONE, *([FROM_ZERO] if from_zero else []), SELF, LAST]
+    else:
+        options = [FLOATING, ONE, LAST]
+    choice = Choice("the reference", options)
+    if lowest is not None:
+        choice.weigh(Source.EXAMPLE, f"its lowest bus is {lowest:g}", options)
+    for number, option in ((0, ZERO), (1, ONE), (-1, MINUS_ONE)):
+        if number in tested and (number == 0 or 0 not in tested):
+            choice.weigh(Source.USE, f"an end is tested against {number}", [option])
+    if any("twin" in each.use.kinds for each in main.ends):
+        choice.weigh(Source.USE, "the two ends are compared", [SELF])
+    if words.says("reference counted", script.spoken):
+        choice.weigh(Source.WORDS, "its count of buses includes the reference", [ONE])
+    return choice
+
+
+def of(interface: Interface, layout: Layout, survey: Survey) -> Iterator[Convention]:
+    script, main = survey.script, next(iter(layout))
+    fields = [each for listing in layout for each in listing.fields]
     counts = [port for port in survey.ports if (port.name, "buses") in getattr(interface, port.way)]
     if interface.grounded and any(port.sample is None for port in counts):
-        counted = wording.says("reference counted", script.prose) or interface.reference in ("1", "last")
-        yield [setting(count_reference=each) for each in (counted, not counted)]
-    headed = any(port.headings and port.way == "arguments" for port in survey.ports)
+        counted = Choice("whether the count of buses includes the reference", [False, True], _yes_or_no)
+        if interface.reference in ("1", "last"):
+            counted.weigh(Source.HABIT, "the reference has a bus's number", [True])
+        if words.says("reference counted", script.spoken):
+            counted.weigh(Source.WORDS, "its question says so", [True])
+        yield setting("count_reference", counted)
+    headed = any(port.headings and port.way == Way.ARGUMENTS for port in survey.ports)
     if headed or (script.language == "python" and interface.arguments):
-        must = any(listing.kinds & {"array", "frame"} for listing in pools)
-        arrays = must or not (headed or script.calls & {"append", "pop"})
-        yield [setting(arrays=each) for each in (arrays, not arrays)]
-    for stop in [each for listing in pools for each in listing.stops][:1]:
-        yield [setting(yes_no=pair) for pair in _go_and_stop(script, stop)]
-    if pools[main] == "cells":
-        yield from _cells(main, any(listing.codes for listing in pools))
+        plain = headed or bool(script.calls & {"append", "pop"})
+        arrays = Choice("whether it is given arrays", [not plain, plain], _yes_or_no)
+        if any(listing.kinds & {"array", "frame"} for listing in layout):
+            arrays.weigh(Source.USE, "it subscripts them as only an array allows", [True])
+        yield setting("arrays", arrays)
+    for stop in [each for listing in layout for each in listing.stops][:1]:
+        yield setting("yes_no", _go_and_stop(script, stop))
+    if layout[main] == "cells":
+        yield from _cells(main, coded=any(listing.codes for listing in layout))
     elif interface.grounded and main.ends:
-        yield [setting(ends=each) for each in _ends(script, interface, main)]
-    yield from _cases(script, interface, main, [each for each in fields if interface.at(each.places[0]) == "case"])
+        yield setting("ends", _ends(script, interface, main))
+    yield from _cases(script, interface, main, [each for each in fields if interface.at(each.entries[0]) == "case"])
     if "mutuals" in interface.takes and not {"mutuals", "primitive"} & interface.roles:
-        shown = [
-            each.sample for each in fields if each.sample is not None and interface.at(each.places[0]) in ("zm", "xm")
-        ]
-        odd = any(np.count_nonzero(sample) % 2 for sample in shown)
-        yield [setting(coupling=each) for each in (["once"] if odd else ["both", "once"])]
+        shown = [each.sample for each in fields if interface.at(each.entries[0]) in ("zm", "xm")]
+        odd = any(sample is not None and np.count_nonzero(sample) % 2 for sample in shown)
+        yield setting("coupling", Choice("how often a coupling is listed", ["once"] if odd else ["both", "once"]))
 
 
-def _cases(script: Script, interface: Interface, main: Listing, coded: Sequence[Field]) -> Iterator[Option]:
-    """The order of the branches, and the codes that follow from it."""
+def _yes_or_no(value: bool) -> str:
+    return "yes" if value else "no"
+
+
+def _cases(script: Script, interface: Interface, main: Listing, coded: Sequence[Field]) -> Iterator[Convention]:
+    """The order of the branches, and the codes that follow from it. A script that has one loop for all its branches has
+    code for any order, unless its own codes make sense only with the sources first."""
 
     def contradicted(order: str) -> bool:
-        return any(len(each) > 1 for each in examples.codes(script, replace(interface, order=order)).values())
+        return any(len(each) > 1 for each in example.codes(script, replace(interface, order=order)).values())
 
-    orders = ["as-written", *(["sources-first"] if coded and not main.asked else [])]
-    orders += ["links-last"] if wording.says("links last", script.prose) else []
-    orders.sort(key=contradicted)
-    yield [setting(order=each) for each in orders if examples.keeps(script, replace(interface, order=each))]
+    sources_first = contradicted("as-written") and not contradicted("sources-first")
+    orders = ["as-written", *(["sources-first"] if sources_first else [])]
+    if len(main.loops) > 1 and not coded and example.keeps(script, replace(interface, order="links-last")):
+        orders.append("links-last")
+    order = Choice("the order of the branches", orders)
+    order.weigh(Source.EXAMPLE, "its own codes fit no other", ["sources-first"])
+    yield setting("order", order)
     for each in coded:
-        found = codes.likeliest(script, replace(interface, order=orders[0]), each, alone=len(coded) == 1)
-        found.sort(key=lambda some: _misdirects(main, some))
-        changes = [_coded(script, some, each, alone=len(coded) == 1) for some in found]
-        flag = len(coded) == 1 and len(each.use.codes) < 3 and contradicted(orders[0])  # of something else
-        yield [putting("own", *each.places), *changes] if flag else changes
+        alone = len(coded) == 1
+        flag = alone and len(each.use.codes) < 3 and contradicted(order.best)  # of something else
+        choice = codes.of(script, replace(interface, order=order.best), main, each, alone, flag)
+        yield Convention(choice, partial(_coded, script, each, alone))
 
 
-def _misdirects(main: Listing, constants: Sequence[Constant]) -> bool:
-    """Of two cases, one that asks for one bus is for shunts, and one that asks for two is for lines."""
-    asked = Counter(each.use.arms[-1][0] for each in main.ends if each.use.arms)
-    by_code = {
-        (node.op if node.kind == "string" else node.text): count
-        for arm, count in asked.items()
-        for part in arm.parts
-        for node in part.walk()
-    }
-    counts = [by_code.get(each if isinstance(each, str) else f"{each.real:g}", 0) for each in constants]
-    return len(asked) == 2 and set(asked.values()) == {1, 2} and counts != [1, 2, 1, 2]
+def _coded(script: Script, field: Field, alone: bool, interface: Interface, constants: codes.Codes) -> Interface:
+    if not constants:
+        return interface.put("own", *field.entries)
+    some = typed(script, field.entries[0], constants)
+    numbers = all(each.lstrip("-").isdigit() for each in some)
+    if len(set(some)) == 1:
+        return interface.put(some[0] if numbers else f"'{some[0]}'", *field.entries)
+    if numbers and alone:
+        return replace(interface.put("case", *field.entries), codes=tuple(map(int, some)))
+    own = f"case({','.join(some)})"
+    return interface.put(own if column(own).role and " " not in own else "case", *field.entries)
 
 
-def _go_and_stop(script: Script, stop: Field) -> list[tuple[str, ...]]:
-    ending = wording.stop_code(stop.said)
+def _go_and_stop(script: Script, stop: Field) -> Choice[tuple[str, ...]]:
+    ending = words.stop_code(stop.said)
     tested = stop.tested[:3] or [complex(ending or 1)]
-    pairs = permutations(answers(script, stop.places[0], [*tested, other_than(tested)]), 2)
-    return sorted(pairs, key=lambda pair: (pair[1] != ending, pair[0].strip("'").lower()[:1] not in "y1"))
+    answers = dict.fromkeys(typed(script, stop.entries[0], [*tested, codes.other_than(tested)]))
+    choice: Choice[tuple[str, ...]] = Choice("the answers to go on and to stop", permutations(answers, 2), ", ".join)
+    choice.weigh(Source.WORDS, "its question says which stops", [pair for pair in choice.ranked if pair[1] == ending])
+    agreeing = [pair for pair in choice.ranked if pair[0].strip("'").lower()[:1] in "y1"]
+    choice.weigh(Source.HABIT, "yes or 1 goes on", agreeing)
+    return choice
 
 
-def _cells(main: Listing, coded: bool) -> Iterator[Option]:
+def _cells(main: Listing, coded: bool) -> Iterator[Convention]:
     sample = main.ports[0].sample
-    if sample is not None:
-        cells = "" if np.array_equal(sample, sample.T) else "once" if np.tril(sample, -1).any() else "upper"
-        yield [setting(cells=cells, no_line="inf" if np.isinf(sample).any() else "0")]
-        return
-    kinds = ["", "upper"] if not main.asked else ["once", "upper", "both"] if coded else ["both", "upper", "once"]
-    yield [setting(cells=each) for each in kinds]
-    infinite = (
-        any(each == np.inf for field in main.fields for each in field.tested) or "inf" in main.said.lower().split()
-    )
-    yield [setting(no_line=each) for each in (("inf", "0") if infinite else ("0", "inf"))]
+    if sample is None:
+        asked = ["once", "upper", "both"] if coded else ["both", "upper", "once"]
+        kinds, blanks = asked if main.asked else ["", "upper"], ["0", "inf"]
+    else:
+        kinds = ["" if np.array_equal(sample, sample.T) else "once" if np.tril(sample, -1).any() else "upper"]
+        blanks = ["inf" if np.isinf(sample).any() else "0"]
+    yield setting("cells", Choice("in which cells a line stands", kinds, lambda kind: kind or "both"))
+    blank = Choice("what stands for no line", blanks)
+    if any(np.inf in field.tested for field in main.fields):
+        blank.weigh(Source.USE, "a cell is tested against it", ["inf"])
+    yield setting("no_line", blank)
 
 
-def _ends(script: Script, interface: Interface, main: Listing) -> list[str]:
-    """A script that has a branch of code for the reference at either end is held to both."""
-    if main.in_cases and not all(interface.at(each.places[0]) in ("from", "to") for each in main.ends):
-        return ["as-written", "new-first"]
+def _ends(script: Script, interface: Interface, main: Listing) -> Choice[str]:
+    """A script that has code for the reference at either end is held to both."""
+    question = "which end of a branch is written first"
+    if main.in_cases and not all(interface.at(each.entries[0]) in ("from", "to") for each in main.ends):
+        return Choice(question, ["as-written", "new-first"])
     label = None if interface.reference in ("self", "last") else int(interface.reference)
     tested = [label in each.use.equals for each in main.ends]
-    both = all(tested)
-    allowed = ["as-written", "new-first"] if both else list(CHOICES["ends"][:4])
-    if sum(tested) == 1 and len(tested) == 2 and label not in main.ends[tested.index(False)].tested:
-        allowed.insert(0, allowed.pop(1 + tested.index(True)))  # it looks for the reference at one end alone
-    shown = examples.branches(script, interface)
+    shown = bool(example.branches(script, interface))
+    allowed = [] if all(tested) else ["reference-first", "reference-second"]
+    allowed += ["new-first"] if shown or main.asked or not all(tested) else []
     allowed += ["first-source-first"] if shown else []
-    kept = [each for each in allowed if examples.keeps(script, replace(interface, ends=each))]
-    return [each for each in kept if not (both and each == "new-first" and not shown and not main.asked)] or [
-        "as-written"
-    ]
-
-
-def _coded(script: Script, constants: Sequence[Constant], field: Field, alone: bool) -> Change:
-    typed = [answers(script, field.places[0], [each])[0] for each in constants]
-    numbers = all(each.lstrip("-").isdigit() for each in typed)
-    if len(set(typed)) == 1:
-        return putting(typed[0] if column(typed[0]).role == "constant" and numbers else f"'{typed[0]}'", *field.places)
-    if numbers and alone:
-        return lambda interface: replace(interface.put("case", *field.places), codes=tuple(map(int, typed)))
-    own = f"case({','.join(typed)})"
-    return putting(own if column(own).role and " " not in own else "case", *field.places)
+    kept = [each for each in allowed if example.keeps(script, replace(interface, ends=each))]
+    choice = Choice(question, ["as-written", *kept])
+    if len(tested) == 2 and tested[0] != tested[1] and label not in main.ends[tested[0]].tested:
+        one_end = "reference-first" if tested[0] else "reference-second"
+        choice.weigh(Source.USE, "it looks for the reference at that end alone", [one_end])
+    return choice

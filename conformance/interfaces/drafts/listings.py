@@ -7,31 +7,33 @@ from functools import cached_property
 
 import numpy as np
 
-from conformance.interfaces.drafts.inputs import Field, Port
+from conformance.interfaces.drafts.inputs import Field, Kind, Port, Shape
 from conformance.source.tree import Node
 from conformance.source.uses.use import merged
 
 _FEATURES = ("charging", "tap", "shift", "zm", "coupled")
+_ENDS = ("from", "to", "old", "new")
 
 
 @dataclass(eq=False)
 class Listing:
     ports: list[Port]
     fields: list[Field]
+    unrivalled: bool = False  # the code shows no other input to have two buses
+
+    def __str__(self) -> str:
+        return "the questions of one loop" if self.asked else ", ".join(port.name for port in self.ports)
 
     @property
     def asked(self) -> bool:
-        return any(port.shape == "asked" for port in self.ports)
+        return any(port.shape == Shape.ASKED for port in self.ports)
 
     @property
     def length(self) -> int | None:
-        return next((len(each.sample) for each in self.fields if each.sample is not None), None)
-
-    @property
-    def rows(self) -> int | None:
         """Of its example, which an incidence matrix has too."""
-        sample = self.ports[0].sample
-        return self.length if self.fields or sample is None else len(sample)
+        if not self.fields:
+            return next((len(port.sample) for port in self.ports if port.sample is not None), None)
+        return next((len(each.sample) for each in self.fields if each.sample is not None), None)
 
     @property
     def kinds(self) -> set[str]:
@@ -49,35 +51,27 @@ class Listing:
     @cached_property
     def buses(self) -> list[Field]:
         """The fields that hold the number of a bus or of another row."""
-        found = [
-            each
-            for each in self.fields
-            if each.kind == "bus" or (not each.kind and each.label in ("from", "to", "old", "new"))
-        ]
-        if len(found) < 2 and self.length and len(self.fields) > 2 and (self.blind or found):
-            unread = [each for each in self.fields if each.whole and (each in found or not each.kind)]
-            found = next(
-                (
-                    pair
-                    for pair in (unread[1:3], unread[:2])[not (len(unread) > 2 and unread[0].counts_rows) :]
-                    if _are_ends(pair)
-                ),
-                found,
-            )
-        elif self.blind and not self.length and len(self.fields) > 2 and len(found) < 2:
-            found = self.fields[:2]
-        numbering = [each for each in found[:1] if each.counts_rows or each.label == "number"]
-        found = found[1:] if len(found) > 2 and numbering else found
+        labelled = [each for each in self.fields if each.kind == Kind.UNUSED and each.label in _ENDS]
+        found = [each for each in self.fields if each.kind == Kind.BUS or each in labelled]
+        if len(found) < 2 < len(self.fields) and (self.blind or (self.length and (found or self.unrivalled))):
+            found = self._by_example() or found
+        if len(found) > 2 and (found[0].counts_rows or found[0].label == "number"):
+            found = found[1:]
         return [each for each in found if each.sample is None or each.sample.any() or len(found) > 2]
+
+    def _by_example(self) -> list[Field]:
+        """The first two columns that join consecutively numbered buses. With no example, they are the first two."""
+        if not self.length:
+            return self.fields[:2]
+        kinds = (Kind.BUS, Kind.UNUSED, *([Kind.AMOUNT] if self.unrivalled else []))
+        whole = [each for each in self.fields if each.whole and each.kind in kinds]
+        numbered = len(whole) > 2 and whole[0].counts_rows
+        return next(filter(_are_ends, [whole[1:3], whole[:2]] if numbered else [whole[:2]]), [])
 
     @property
     def in_cases(self) -> bool:
         """Whether its case decides which buses are asked for."""
-        return self.asked and any(map(self.depends, self.buses))
-
-    def depends(self, field: Field) -> bool:
-        codes = {place.name for each in self.codes for place in each.places}
-        return any(slot.port in codes for _, slots in field.use.arms for slot in slots)
+        return self.asked and any(_is_led_to(each, self.codes) for each in self.buses)
 
     @cached_property
     def ends(self) -> list[Field]:
@@ -89,48 +83,33 @@ class Listing:
     @cached_property
     def stops(self) -> list[Field]:
         """The questions that only ask whether to go on."""
+        return [each for each in self.fields if self.asked and self._only_stops(each)]
 
-        def only_stops(each: Field) -> bool:
-            return (
-                each.kind in ("code", "")
-                and "stops" in each.use.kinds
-                and len(_choices(each)) < 2 - (each.label == "more")
-                and not self._governs(each)
-            )
-
-        return [
-            each
-            for each in self.fields
-            if self.asked
-            and (only_stops(each) or (each.label == "more" and each.kind != "amount" and not self._governs(each)))
-        ]
-
-    def _governs(self, field: Field) -> bool:
-        names = {place.name for place in field.places}
-        return len(_choices(field)) > 1 or (
-            field.label == "case"
-            and any(slot.port in names for each in self.fields for _, slots in each.use.arms for slot in slots)
-        )
+    def _only_stops(self, field: Field) -> bool:
+        choices = {str(each).lower()[:1] if isinstance(each, str) else each for each in field.use.codes}
+        governs = field.label == "case" and any(_is_led_to(each, [field]) for each in self.fields)
+        if len(choices) > 1 or governs or field.kind == Kind.AMOUNT:
+            return False
+        return field.label == "more" or (field.kind != Kind.BUS and "stops" in field.use.kinds)
 
     @cached_property
     def codes(self) -> list[Field]:
-        return [each for each in self.fields if each.kind == "code" and each not in self.stops]
+        return [each for each in self.fields if each.kind == Kind.CODE and each not in self.stops]
 
     @cached_property
     def amounts(self) -> list[Field]:
         """Those that may reach the matrix."""
+        found = [each for each in self.fields if each not in self.buses and self._may_be_an_amount(each)]
         seen = any("matrix" in each.use.kinds for each in self.fields)
-        unread = ("amount", "") if self.blind and not self.length else ("amount",)
-        found = [
-            each
-            for each in self.fields
-            if each not in self.buses
-            and (
-                each.kind in unread
-                or (self.blind and each.sample is not None and not np.isnan(each.sample).any() and not each.counts_rows)
-            )
-        ]
-        return [each for each in found if "matrix" in each.use.kinds or not seen]
+        return [each for each in found if "matrix" in each.use.kinds or not (seen and each.use.kinds)]
+
+    def _may_be_an_amount(self, field: Field) -> bool:
+        is_hidden = (
+            field.kind == Kind.UNUSED and not field.whole
+        )  # the code may reach it in a way that was not followed
+        if field.kind == Kind.AMOUNT or not (self.blind or is_hidden):
+            return field.kind == Kind.AMOUNT
+        return field.sample is None or not (np.isnan(field.sample).any() or field.counts_rows)
 
     @property
     def reaches_a_matrix(self) -> bool:
@@ -139,59 +118,57 @@ class Listing:
     @cached_property
     def loops(self) -> set[Node]:
         """Those that go through its rows."""
-        uses = [port.use for port in self.ports if port.shape == "table"] + [
-            each.use for each in self.ends or self.fields
-        ]
-        picked = (each for use in uses for each in use.picked)
-        return {self.ports[0].loops[-1]} if self.asked else {each for each in picked if isinstance(each, Node)}
+        if self.asked:
+            return {self.ports[0].loops[-1]}
+        uses = [port.use for port in self.ports if port.shape == Shape.TABLE]
+        uses += [each.use for each in self.ends or self.fields]
+        return {each for use in uses for each in use.picked if isinstance(each, Node)}
 
+    @cached_property
     def series(self) -> dict[Field, str]:
-        """The impedance, as far as the code and the labels show it: one field, or a real and an imaginary part."""
+        """The impedance, as far as the code shows it: one field, or a real and an imaginary part."""
         labelled = {each.label: each for each in reversed(self.fields) if each not in (*self.buses, *self.codes)}
-        free = [each for each in self.amounts if each.label not in _FEATURES] or self.amounts[:1]
-        if "x" in labelled and labelled["x"].kind == "amount" and "r" in labelled:
+        if "r" in labelled and "x" in labelled and labelled["x"].kind == Kind.AMOUNT:
             return {labelled["r"]: "r", labelled["x"]: "x"}
-        if not free:
-            return {}
-        first, *rest = free
-        if "complex" in first.use.kinds:
-            return {first: "y" if first.label == "y" else "z"}
-        turned = "imaginary" in first.use.kinds
-        beside = bool(rest) and self.fields.index(rest[0]) == self.fields.index(first) + 1
-        is_complex = (
-            first.sample is not None
-            and first.sample.imag.any()
-            and rest
-            and rest[0].sample is not None
-            and rest[0].sample.any()
-        )
-        added = "term" in first.use.kinds or self.blind
-        paired = beside and "imaginary" in rest[0].use.kinds and "factor" not in first.use.kinds
-        if paired or (
-            beside and added and not turned and not is_complex and first.label not in ("z", "y", "x", "amount")
-        ):
-            return {first: "r", rest[0]: "x"}
-        return {first: "y" if first.label == "y" else "x" if turned else "z"}
+        free = [each for each in self.amounts if each.label not in _FEATURES] or self.amounts[:1]
+        free = [each for each in free if each.use.kinds] or free
+        if len(free) > 1 and self._are_parts(*free[:2]):
+            return {free[0]: "r", free[1]: "x"}
+        for first in free[:1]:
+            turned = "imaginary" in first.use.kinds and "complex" not in first.use.kinds
+            return {first: "y" if first.label == "y" else "x" if turned else "z"}
+        return {}
+
+    def _are_parts(self, first: Field, second: Field) -> bool:
+        """Whether they are added into one complex number."""
+        kinds = first.use.kinds
+        if "complex" in kinds or self.fields.index(second) != self.fields.index(first) + 1:
+            return False
+        if "imaginary" in second.use.kinds and "factor" not in kinds:
+            return True
+        is_complex = first.sample is not None and first.sample.imag.any() and np.any(second.sample)
+        is_whole = is_complex or "imaginary" in kinds or first.label in ("z", "y", "x", "amount")
+        return ("term" in kinds or self.blind) and not is_whole
 
     def unread_resistance(self, reactance: Field) -> Field | None:
-        """A column that the code passes over, and that its label or its place shows to be the resistance."""
-        before = self.fields[: self.fields.index(reactance)][-1:]
+        """A column that the code passes over, between the buses and the reactance, or one that is asked for as R."""
         spare = [each for each in self.fields if each not in (*self.buses, *self.codes, reactance)]
-        placed = [
-            each
-            for each in before
-            if each in spare and self.ports[0].shape == "table" and not each.label and not each.counts_rows
-        ]
-        follows = [each for each in placed if self.fields.index(each) - 1 in map(self.fields.index, self.buses)]
-        return next((each for each in spare if each.label == "r"), None) or next(iter(follows), None)
+        if labelled := [each for each in spare if each.label == "r"]:
+            return labelled[0]
+        at = self.fields.index(reactance)
+        if at < 2 or self.ports[0].shape != Shape.TABLE or self.fields[at - 2] not in self.buses:
+            return None
+        before = self.fields[at - 1]
+        return before if before in spare and not (before.label or before.counts_rows) else None
 
 
-def _choices(field: Field) -> list[object]:
-    return list({str(each).lower()[:1] if isinstance(each, str) else each: 0 for each in field.use.codes})
+def _is_led_to(question: Field, codes: Sequence[Field]) -> bool:
+    """Whether the answer to one of those decides that it is asked."""
+    names = {entry.name for each in codes for entry in each.entries}
+    return any(slot.port in names for _, slots in question.use.arms for slot in slots)
 
 
 def _are_ends(pair: Sequence[Field]) -> bool:
-    """Whether two columns of an example join consecutively numbered buses."""
     if len(pair) < 2 or pair[0].sample is None or pair[1].sample is None:
         return False
     labels = np.unique([pair[0].sample.real, pair[1].sample.real])
@@ -199,43 +176,37 @@ def _are_ends(pair: Sequence[Field]) -> bool:
 
 
 def of(ports: Sequence[Port]) -> list[Listing]:
-    found = [Listing([port], port.fields) for port in ports if port.shape == "table"]
+    unrivalled = not any(sum(each.kind == Kind.BUS for each in port.fields) > 1 for port in ports)
+    found = [Listing([port], port.fields, unrivalled) for port in ports if port.shape == Shape.TABLE]
     loops: dict[Node, list[Port]] = defaultdict(list)
-    for port in (port for port in ports if port.shape == "asked"):
+    for port in (port for port in ports if port.shape == Shape.ASKED):
         loops[port.loops[-1]].append(port)
     found += map(_dialogue, loops.values())
-    return found + _vectors([port for port in ports if port.shape == "vector"])
+    return found + _vectors([port for port in ports if port.shape == Shape.VECTOR])
 
 
 def _dialogue(ports: list[Port]) -> Listing:
     """The first amount that each case asks for is one field, and so is the second. A case that asks for fewer, as
     one for a shunt does beside one for a line, has fields of its own."""
-    same: dict[object, list[Field]] = defaultdict(list)
-    by_case: dict[Node, list[Field]] = defaultdict(list)
     ports = sorted(ports, key=lambda port: port.twin is not None)
+    by_case: dict[Node, list[Field]] = defaultdict(list)
     for port in (port for port in ports if not port.twin):
-        for each in (each for each in port.fields if each.use.arms and each.kind == "amount"):
+        for each in (each for each in port.fields if each.use.arms and each.kind == Kind.AMOUNT):
             arm, loop = each.use.arms[-1][0], port.loops[-1]
             if each.label not in _FEATURES and (loop in arm.ancestors() or arm.scope is not loop.scope):
                 by_case[arm].append(each)
     turns = {each: (k, len(asked)) for asked in by_case.values() for k, each in enumerate(asked)}
+    same: dict[object, list[Field]] = defaultdict(list)
     for port in ports:
         for k, each in enumerate(port.fields):
-            if port.twin:
-                next(group for group in same.values() if port.twin.fields[k] in group).append(each)
-            else:
-                same[turns.get(each, each)].append(each)
-    fields = [
-        Field(
-            tuple(place for each in group for place in each.places),
-            merged([each.use for each in group]),
-            None,
-            group[0].label,
-            group[0].said,
-        )
-        for group in same.values()
-    ]
-    return Listing(ports, fields)
+            leader = port.twin.fields[k] if port.twin else each
+            same[turns.get(leader, leader)].append(each)
+    return Listing(ports, list(map(_as_one, same.values())))
+
+
+def _as_one(fields: Sequence[Field]) -> Field:
+    entries = tuple(entry for each in fields for entry in each.entries)
+    return Field(entries, merged([each.use for each in fields]), None, fields[0].label, fields[0].said)
 
 
 def _vectors(ports: Sequence[Port]) -> list[Listing]:
@@ -248,13 +219,14 @@ def _vectors(ports: Sequence[Port]) -> list[Listing]:
     def rows(group: Sequence[Port]) -> set[object]:
         return {each for port in group for each in port.use.picked}
 
-    for port in sorted(ports, key=lambda port: port.fields[0].kind != "bus"):
+    for port in sorted(ports, key=lambda port: port.fields[0].kind != Kind.BUS):
         alike = [group for group in groups if length(group[0]) == length(port)]
-        sharing = [group for group in alike if rows(group) & rows([port])]
-        loose = [group for group in alike if not (rows(group) and rows([port]))]
-        by_bus = port.fields[0].kind != "bus" and any(not isinstance(each, Node) for each in port.use.picked)
-        if home := next(iter(sharing or ([] if by_bus else loose)), None):
-            home.append(port)
+        homes = [group for group in alike if rows(group) & rows([port])]
+        by_bus = port.fields[0].kind != Kind.BUS and any(not isinstance(each, Node) for each in port.use.picked)
+        if not by_bus:
+            homes += [group for group in alike if not (rows(group) and rows([port]))]
+        if homes:
+            homes[0].append(port)
         else:
             groups.append([port])
     groups = [sorted(group, key=ports.index) for group in groups]

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from conformance.interfaces.drafts import codes, conventions, drafting
+from conformance.interfaces.drafts import codes, conventions, draft
 from conformance.interfaces.drafts.inputs import Port
-from conformance.interfaces.drafts.surveying import Survey
-from conformance.interfaces.spec import Interface, Place, words
+from conformance.interfaces.drafts.survey import Survey
+from conformance.interfaces.spec import Interface, split
 from conformance.source.script import Script
 from conformance.source.tree import Node
 
@@ -20,7 +20,7 @@ class Site(NamedTuple):
 
 
 def of(survey: Survey) -> list[Site]:
-    first = next(drafting.drafts(survey), None)
+    first = next(draft.drafts(survey), None)
     roles, ports = dict(first.interface.prompts if first else ()), {port.name: port for port in survey.ports}
     found = []
     for key in (question.key for question in survey.script.questions):
@@ -37,7 +37,7 @@ def _exits(script: Script, port: Port) -> tuple[str, ...]:
     ending = [each for use in uses for each in use.exits if each not in use.codes]
     ending.append(codes.other_than([each for use in uses for each in (*use.codes, *use.exits)]))
     times = len(port.fields) if any(each.use.exits for each in port.fields) else 1
-    typed = (conventions.answers(script, Place(port.way, port.name), [each])[0] for each in ending)
+    typed = conventions.typed(script, port.entry, ending)
     return tuple(dict.fromkeys(" ".join([each] * times) if each.lstrip("-").isdigit() else each for each in typed))
 
 
@@ -45,5 +45,5 @@ def roles(interface: Interface, known: Sequence[Site]) -> set[str]:
     """With those of the questions that it leaves to be answered by their use."""
     named = dict(interface.prompts)
     return interface.roles | {
-        word for site in known if site.key not in named for word in words(site.role.rpartition(":")[2])
+        word for site in known if site.key not in named for word in split(site.role.rpartition(":")[2])
     }

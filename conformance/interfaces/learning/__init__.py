@@ -1,1 +1,1 @@
-"""From drafts to a confirmed interface, by small runs. Start at `settling.py`."""
+"""What runs show of an interface. Start at `search.py`."""

@@ -3,66 +3,64 @@
 import re
 from collections import Counter
 from contextlib import suppress
-from dataclasses import replace
-from typing import NamedTuple
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-import zbuslab as zl
 from conformance.interfaces import results
-from conformance.interfaces.driver import Run
+from conformance.interfaces.evidence import STRONG, Choice, Source
 from conformance.interfaces.results import Found
+from conformance.interfaces.run import Run
 from conformance.source import flow
 from conformance.source.script import Script
+from conformance.source.tree import STATEMENTS
+from conformance.tasks.suites import TASKS
+from conformance.tasks.task import NetworkTask
+from conformance.tasks.ybus import YBUS
+from conformance.tasks.zbus import ZBUS
 from zbuslab.network.model import Array
 
 ROUNDED = 50  # how much inverting a small matrix may magnify its rounding
 NOISE = 1e-9  # of the largest entry, below which one is zero
-NAMED = {
-    "zbus": re.compile(r"(?i)z_?(bus|mat|matrix|barra)|bus_?imp\w*|imp\w*_?mat\w*"),
-    "ybus": re.compile(r"(?i)y_?(bus|mat|matrix|barra)|bus_?adm\w*|adm\w*_?mat\w*"),
-}
-_DECOY = re.compile(r"(?i)check|verif|expect|test|inv|direct|true|temp|tmp|old|aug|prim|red|mod")
 
 
-class Candidate(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Candidate:
     name: str
     found: Found
-    task: str  # by its name, or else by its signs
     written: int = 0  # last, as a place in the trace
-    steps: int = 0
+    steps: int = 0  # the different values that it has had
     local: bool = False
 
-    @property
-    def looks_like(self) -> str:
-        """The mutual terms of a Z-bus have the sign of its diagonal, and those of a Y-bus the other."""
-        values = np.nan_to_num(self.found.values)
-        mutual = np.triu(values, 1) + np.tril(values, -1)
-        return "zbus" if (mutual.sum() * values.diagonal().sum().conjugate()).real > 0 else "ybus"
+    @cached_property
+    def live(self) -> Array:
+        """Without its rows and columns of zeros."""
+        values = np.nan_to_num(self.found.values, posinf=1, neginf=1)
+        return values[np.ix_(values.any(axis=1), values.any(axis=0))]
+
+    @cached_property
+    def looks_like(self) -> NetworkTask:
+        """By its numbers on a chain of buses."""
+        choice = Choice[NetworkTask]("which matrix it is", [YBUS, ZBUS])
+        values = self.live
+        if min(values.shape) > 2 and not (values[0, -1] or values[-1, 0]) and (values[1, 2] or values[2, 1]):
+            choice.weigh(Source.RUN, "buses with no line between them have no entry", [YBUS], STRONG)
+        mutual = np.triu(values, 1).sum() + np.tril(values, -1).sum()
+        if (mutual * values.diagonal().sum().conjugate()).real > 0:
+            choice.weigh(Source.RUN, "its mutual terms have the sign of its diagonal", [ZBUS])
+        return choice.best
 
 
-def named(name: str) -> str:
-    """The task that a variable's name says."""
-    said = (task for task, pattern in NAMED.items() if pattern.search(name) or name.lower() == task[0])
-    return "" if "inv" in name.lower() else next(said, "")
+def named(name: str) -> NetworkTask | None:
+    """The matrix that a name can only mean."""
+    said = (task for task in TASKS.values() if task.words.variable.search(name))
+    return None if "inv" in name.lower() else next(said, None)
 
 
-def is_a_bus_matrix(name: str) -> bool:
-    """By its name, as `Zbus0` and `Y2` are."""
-    return any(pattern.search(name) for pattern in NAMED.values()) or bool(
-        re.fullmatch(r"(?i)[zy]_?(\d|red\w*|new|mod\w*)", name)
-    )
-
-
-def doubt(name: str, task: str) -> tuple[bool, ...]:
-    """How unlike the result a variable's name is."""
-    return (
-        not NAMED[task].fullmatch(name),
-        bool(_DECOY.search(name)),
-        not NAMED[task].search(name),
-        name.lower() != task[0],
-        name[:1].lower() != task[0],
-    )
+def is_named_like_one(name: str) -> bool:
+    """As `Zbus0` and `Y2` are."""
+    return bool(named(name) or re.fullmatch(r"(?i)[zy]_?(\d|red\w*|new|mod\w*)", name))
 
 
 def candidates(run: Run, script: Script) -> list[Candidate]:
@@ -72,34 +70,35 @@ def candidates(run: Run, script: Script) -> list[Candidate]:
     for name in [*dict(run.transcript.held), *shown, results.PRINTED]:
         held = results.find(run.transcript, replace(run.interface, result=name, implied_j=False), run.case.size, 0)
         if held and name not in found:
-            found[name] = Candidate(name, held, "", len(run.trace.events) if name.startswith("return") else 0)
+            found[name] = Candidate(name, held, len(run.trace.events) if name.startswith("return") else 0)
         elif held and not held.rounding:
-            found[name] = found[name]._replace(found=held)
+            found[name] = replace(found[name], found=held)
     inputs = _inputs(script, run)
-    kept = [each for each in found.values() if each.name not in inputs and _may_be_one(each)]
-    return [each._replace(task=named(each.name) or each.looks_like) for each in kept]
+    return [each for each in found.values() if each.name not in inputs and _may_be_one(each)]
 
 
 def _written(run: Run) -> dict[str, Candidate]:
-    """The last value of each variable. One outside the functions hides those of its name inside them."""
+    """The last value of each variable. One outside the functions hides those of its name inside them, and what a
+    function is only handed is not its own."""
     found: dict[str, Candidate] = {}
     for event in run.trace.writes:
-        name = event.variable.rpartition(".")[2]
-        local = event.scope is not None and event.scope.kind == "function" and event.scope.op != event.variable
-        if not ((before := found.get(name)) and local and not before.local):
+        name, inside = event.variable.rpartition(".")[2], event.scope is not None and event.scope.kind == "function"
+        returned = event.scope is not None and event.scope.op == event.variable
+        before, local = found.get(name), inside and not returned
+        if (event.node.kind in STATEMENTS or returned) and not (before and local and not before.local):
             steps = before.steps + (not np.array_equal(before.found.values, event.value)) if before else 1
-            found[name] = Candidate(name, Found(event.value), "", event.at, steps, local)
+            found[name] = Candidate(name, Found(event.value), event.at, steps, local)
     return found
 
 
 def _inputs(script: Script, run: Run) -> set[str]:
     """What is no result: data that are never changed, and what a function returns to a variable or to us."""
-    assignments = list(script.find("assign"))
+    assignments, interface = list(script.find("assign")), run.interface
     written = Counter(target.variable for node in assignments for target in node.targets)
     data = {name for name, datum in script.data.items() if datum.form != "number" and written[name] < 2}
     read = {name for node in assignments for name in flow.reads(node)}
-    returned = {name for name in script.defined if run.interface.arguments or name in read}
-    return data | (returned - written.keys()) | set(dict(run.interface.arguments + run.interface.variables))
+    returned = {name for name in script.defined if interface.arguments or name in read}
+    return data | (returned - written.keys()) | set(dict(interface.arguments + interface.variables + interface.globals))
 
 
 def _may_be_one(each: Candidate) -> bool:
@@ -107,29 +106,26 @@ def _may_be_one(each: Candidate) -> bool:
     whole = values == values.real.round()
     of_buses = whole.all(axis=0) & (values.real > 0).any(axis=0)  # as two columns of a table of branches are
     square = values.shape[0] == values.shape[1] > 1 and (np.isinf(values) | ~whole).any() and of_buses.sum() < 2
-    return bool(square) or any(pattern.fullmatch(each.name) for pattern in NAMED.values())
+    return bool(square) or any(task.words.variable.fullmatch(each.name) for task in TASKS.values())
 
 
-def admittances(each: Candidate, run: Run, kind: str = "") -> Array | None:
+def admittances(found: Found, kind: NetworkTask, run: Run) -> Array | None:
     """The Y-bus that a matrix is or stands for, if it has a row for each bus."""
-    values = results.adjusted(each.found, replace(run.interface, padded=True, implied_j=False), run.case.size).values
+    values = results.adjusted(found, replace(run.interface, padded=True, implied_j=False), run.case.size).values
+    if not np.isfinite(values).all():
+        return None
     if values.shape == (run.case.size + 1,) * 2 and abs(values.sum(axis=0)).max() < NOISE * abs(values).max():
         values = values[1:, 1:]  # the reference has a row of its own
-    if values.shape != (run.case.size,) * 2 or not np.isfinite(values).all():
-        return None
     with suppress(np.linalg.LinAlgError):
-        return values if (kind or each.looks_like) == "ybus" else np.linalg.inv(values)
+        return kind.admittances(values) if values.shape == (run.case.size,) * 2 else None
     return None
 
 
 def fits(each: Candidate, run: Run) -> bool:
     """Whether it has entries just where the network has lines. That needs no amount to be understood."""
-    if (y := admittances(each, run)) is None or not y.diagonal().any():
+    if (y := admittances(each.found, each.looks_like, run)) is None or not y.diagonal().any():
         return False
-    is_result = (run.interface.task, run.interface.result) == ("ybus", each.name)
-    if is_result and each.found.values.any(axis=0).sum() > len(y):  # then what was given as the reference is a bus
-        return False
-    lines, largest = np.asarray(zl.ybus(run.case.network)) != 0, abs(y).max()
+    lines, largest = YBUS.matrix(run.case.network) != 0, abs(y).max()
     noise = max(NOISE, ROUNDED * each.found.rounding * largest) * largest
     present = (abs(y) > noise) | (abs(y.T) > noise)
-    return bool(np.triu(present == lines, 1)[np.triu_indices(len(y), 1)].all())
+    return bool((present == lines)[np.triu_indices(len(y), 1)].all())

@@ -134,3 +134,16 @@ class OctaveSession(Session):
             self._octave._engine.repl.child.ptyproc.delayafterclose = 0
         with contextlib.suppress(Exception):
             self._octave.exit()
+
+
+@contextlib.contextmanager
+def without_pandas() -> Iterator[None]:
+    """For a command. oct2py imports pandas if it can, which takes as long as two starts of Octave."""
+    hidden = "pandas" not in sys.modules
+    if hidden:
+        sys.modules["pandas"] = None  # type: ignore[assignment]
+    try:
+        yield
+    finally:
+        if hidden:
+            del sys.modules["pandas"]

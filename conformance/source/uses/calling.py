@@ -81,6 +81,8 @@ class Caller(Picker):
             return replace(arguments[0], rows=True)
         if name == "diag":
             return self._scattered([], arguments[0], node)
+        if name == "accumarray" and len(arguments) > 1:
+            return self._scattered(arguments[:1], arguments[1], node)
         if name == "sparse" and len(arguments) > 2:
             return self._scattered(arguments[:2], arguments[2], node)
         if name in ("coo_matrix", "csr_matrix") and len(triplets := arguments[0].parts) == 2:

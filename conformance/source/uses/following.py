@@ -174,6 +174,8 @@ class Follower(ABC):
     def combined(self, sign: str, left: Value, right: Value) -> Value:
         if sign in ("+", "-") and right.whole_number is not None and not right.atoms:
             return left.shifted(right.whole_number * (1 if sign == "+" else -1))
+        if sign == "+" and any(isinstance(each, str) for each in right.constants):  # a suffix for a file's name
+            return left
         if self.python and sign == "+" and (left.parts or right.parts):  # lists, one after the other
             return joined([left, right])
         if self.python and sign == "*" and left.parts:
@@ -181,6 +183,8 @@ class Follower(ABC):
             return left
         if "*" in sign and any(value.whole_number == 0 and not value.atoms for value in (left, right)):
             return NOTHING
+        if sign == "/" and not self.python and [atom.form for atom in right.atoms] == [WHOLE]:
+            self.mark(right, "scalar")
         for value, other in ((left, right), (right, left)):
             self.mark(value, "term" if sign in ("+", "-") else "factor")
             turns = "*" in sign and any(isinstance(each, complex) and each.imag for each in other.constants)

@@ -61,6 +61,8 @@ class Picker(Follower):
         values = [self.value(node, variables) for node in nodes]
         for value in values:
             self.mark(value, "subscript", *(["read"] if reading else []))
+            for atom in value.every:
+                self.uses[atom.slot].kinds.add("indexes")
         return values
 
     def picked(self, value: Value, row: Value) -> None:

@@ -19,9 +19,11 @@ class Use:
     """Its `kinds` are:
 
     subscript, read             it is a subscript; one by which an entry is read
+    indexes                     a subscript is made from it
     matched, twin               it is compared with something that varies; with another input
     size, measured              it is a size or a limit; its own size is taken
     term, factor, imaginary     it is added; multiplied or divided; multiplied by j
+    scalar                      the whole of it is divided by, with a sign that is not for arrays
     real, complex               it is read as a real number; taken apart as a complex one
     stored, matrix              it goes into a matrix as it is; something made from it does
     ordered, otherwise, stops   in choosing by it, < or > is used; an `else` does work; a loop is left

@@ -18,11 +18,27 @@ from conformance.source.uses.values import MIXED, NOTHING, Slot, Value, given, j
 
 MAX_STATEMENTS = 30_000  # walked, after which the rest is passed over: calls in loops multiply
 MAX_REPEATED = 2  # loops this deep are walked twice, so that what one turn leaves reaches the next
-_MATRIX = re.compile(r"(?i)[zy]|.*(imp|adm)")
 
 
-def uses(script: Script, function: Function | None = None) -> dict[Slot, Use]:
-    """For the script as it was handed in, or for one of its functions with its parameters as the inputs."""
+def fields_of(script: Script, function: Function, parameter: str) -> list[str]:
+    """The fields that a function reads, if it uses nothing else of a parameter."""
+    body = (node for statement in script.defined[function.name].body for node in statement.walk())
+    holders = [node.parent for node in body if node.kind == "name" and node.text == parameter and node.parent]
+    if any(node.kind != "field" or node.parent is None or node.parent.callee == node.op for node in holders):
+        return []
+    return list(dict.fromkeys(node.op for node in holders if node.op.isidentifier()))
+
+
+def _argument(script: Script, function: Function, parameter: str, structs: bool) -> Value:
+    fields = fields_of(script, function, parameter) if structs else []
+    if fields:
+        return Value(parts={name: given(f"{parameter}.{name}", rows=True) for name in fields})
+    return given(parameter, rows=True)
+
+
+def uses(script: Script, function: Function | None = None, structs: bool = False) -> dict[Slot, Use]:
+    """For the script as it was handed in, or for one of its functions with its parameters as the inputs. With
+    `structs`, each field of a parameter is an input of its own, and not a column."""
     widths: dict[str, int] = {}
     for _ in range(2):  # the second time it is known how wide the tables are
         walker = _Walker(script, widths)
@@ -31,7 +47,7 @@ def uses(script: Script, function: Function | None = None) -> dict[Slot, Use]:
             walker.uses.clear()
         if function or not script.runs_alone:
             for each in [function] if function else script.functions[:1]:
-                arguments = [given(name, rows=True) for name in each.parameters] if function else []
+                arguments = [_argument(script, each, name, structs) for name in each.parameters] if function else []
                 walker.reaches_a_matrix(walker.call(script.defined[each.name], arguments, {}))
         else:
             walker.block(script.main.root.body, walker.top)
@@ -52,8 +68,9 @@ class _Walker(Caller):
         super().__init__(script, widths)
         self._left = MAX_STATEMENTS
         self._assigned = Counter(target.variable for node in script.nodes for target in node.targets)
-        declared = (node.text for node in script.find("do", "block") if node.text.startswith("global "))
-        self._globals = {name for text in declared for name in re.findall(r"\w+", text.partition("\n")[0])}
+        self._globals = script.declared
+        self._matrices = {name.rpartition(".")[2] for name in script.matrices}
+        self.top |= {name: given(name, rows=True) for name in script.declared - script.variables}
 
     def block(self, statements: Sequence[Node], variables: Variables) -> None:
         for node in statements:
@@ -81,7 +98,7 @@ class _Walker(Caller):
         if node.op != "=":
             value = self.combined(node.op[:-1], self.value(node.parts[0], variables), value)
         for target in node.parts[:-1]:
-            several = target.kind == "list" and len(target.parts) > 1
+            several = target.kind == "list" and len(target.parts) > 1 and node.parts[-1].kind != "index"
             unknown = value.flat(MIXED)  # what a MATLAB function that is not the script's own gives
             self.assign(target, (self.outputs or unknown) if several and not self.python else value, variables)
 
@@ -101,7 +118,7 @@ class _Walker(Caller):
             self._name(target.text, value)
 
     def _name(self, name: str, value: Value) -> None:
-        if _MATRIX.match(name) and not value.given:
+        if name in self._matrices and not value.given:
             self.reaches_a_matrix(value)
         self.name(name, value)
 

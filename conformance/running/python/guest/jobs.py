@@ -104,9 +104,10 @@ def _run(job: dict[str, Any]) -> None:
     try:
         if marks:
             marks.begin(job["marked"], job["turns"])
+        known = {"np": np, "inf": np.inf, "zbl_struct": standins.Struct}
+        variables |= {name: eval(text, known) for name, text in job["globals"].items()}
         exec(compile(Path("zbl_script.py").read_text("utf-8"), module.__file__, "exec"), variables)
         if job["function"]:
-            known = {"np": np, "inf": np.inf, "zbl_struct": standins.Struct}
             result = variables[job["function"]](*(eval(text, known) for text in job["arguments"]))
             if job["then"]:
                 result = variables[job["then"]](result)

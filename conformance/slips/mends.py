@@ -1,0 +1,176 @@
+"""Trying small edits, likeliest first, until one is proved."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from conformance.interfaces import results
+from conformance.interfaces.run import Run
+from conformance.slips import operators, suspects
+from conformance.slips.operators.material import Material
+from conformance.slips.operators.registry import Odds, Offer
+from conformance.slips.places import How, Place, locate
+from conformance.slips.proof import Edited, Mend, Proof
+from conformance.source.script import Script
+from conformance.source.tree import Edit
+from conformance.tasks.cases import Case
+from conformance.verdicts import smallest
+from conformance.verdicts.trials import Trials
+from zbuslab.progress import track
+
+LOOK_FURTHER = 30  # runs after an edit is proved, for each word that it changes: another may be smaller
+LOOK_FOR_MORE = 300  # if networks in textbook order still fail, since it may only make up for a part of the slip
+FIRST_PASS = 0.6  # of a search's runs go on single edits, and the rest on a second edit after one that helped
+MAX_LEADS = 3  # edits that helped, which are built on
+MAX_EDITS = 3  # in one mend
+OFFERED = 150  # edits that are thought of in the time of one run
+_WORD = re.compile(r"\w+|\S")
+
+
+class _Lead(NamedTuple):
+    """An edit that helped without being a mend, and a network that it still fails on."""
+
+    nearness: tuple[float, ...]
+    offer: Offer
+    case: Case
+
+
+class _Proved(NamedTuple):
+    left: float  # networks that still fail
+    words: int  # that it changes
+    mend: Mend
+
+
+class Mender:
+    def __init__(self, proof: Proof, cautious: bool) -> None:
+        """`cautious`: the interface is only a guess, so no edit may change what the input means."""
+        self.proof, self.cautious, self.effort = proof, cautious, proof.trials.driver.effort
+        self.tried = 0
+        self._witnesses: list[Case] = []  # on which an edit that passed the example was seen to fail
+
+    def search(self, runs: float) -> Mend | None:
+        mend = self._after((), self.proof.place, self.effort.spent + runs)
+        return mend and (self._last_alone(mend) or mend)
+
+    def _after(self, made: Mend, place: Place, limit: float) -> Mend | None:
+        """One more edit, or one that helps and then others."""
+        trials = made[-1].after if made else self.proof.trials
+        is_last = len(made) + 1 == MAX_EDITS or self.proof.place.step.run.departures
+        leads: list[_Lead] = []
+        mend = self._single(made, place, leads, limit if is_last else self._share(limit, FIRST_PASS))
+        leads = [] if mend or is_last else sorted(leads, key=lambda lead: lead.nearness, reverse=True)[:MAX_LEADS]
+        while leads and not mend and self.effort.spent < limit:
+            share, lead = self._share(limit, 1 / len(leads)), leads.pop(0)
+            after = trials.edited(lead.offer.edits)
+            if after.fails(small := smallest.of(after, lead.case)):
+                mend = self._after((*made, Edited(lead.offer, trials, after)), locate(after, small), share)
+        return mend
+
+    def _share(self, limit: float, share: float) -> float:
+        return self.effort.spent + (limit - self.effort.spent) * share
+
+    def _single(self, made: Mend, place: Place, leads: list[_Lead], stop: float) -> Mend | None:
+        """The proved edit that leaves the fewest networks failing, and of the likeliest of those, the smallest."""
+        trials = made[-1].after if made else self.proof.trials
+        best: _Proved | None = None
+        for offer in track(iter(self._offers(trials, place)), "Trying small edits"):
+            words = size(offer, trials.script)
+            is_rarer = best is not None and offer.odds > best.mend[-1].offer.odds + Odds.COMMON
+            if self.effort.spent >= stop or (best and not best.left and is_rarer):
+                break
+            if (best and not best.left and words >= best.words) or (
+                runs := self._left(trials, place, offer, leads)
+            ) is None:
+                continue
+            left = sum(0.5 if smallest.only_reordered(run) else 1 for run in runs)  # rows out of order are half right
+            if best and (left, np.inf if is_rarer else words) >= best[:2]:
+                continue
+            mend = (*made, Edited(offer, trials, trials.edited(offer.edits)))
+            if (objection := self.proof.objection(mend, [run.case for run in runs])) is None:
+                in_order = all(run.departures for run in runs)
+                further = self.effort.spent + min(LOOK_FURTHER * words if in_order else np.inf, LOOK_FOR_MORE)
+                best, stop = _Proved(left, words, mend), min(stop, further) if best else further
+            elif objection.still:
+                leads.append(_Lead((np.inf, -len(runs)), offer, objection.still))
+                self._witnesses += (
+                    [objection.still] if trials is self.proof.trials and len(runs) < len(self.proof.failing) else []
+                )
+        return best.mend if best else None
+
+    def _left(self, trials: Trials, place: Place, offer: Offer, leads: list[_Lead]) -> list[Run] | None:
+        """What still fails of the suite, if the edit passes the quick tests and does no harm there."""
+        self.tried += 1
+        case = place.step.run.case
+        if not self.proof.passes(run := trials.attempt(case, offer.edits)):
+            if (nearness := _nearness(run, place)) > _nearness(trials.run(case), place):
+                leads.append(_Lead(nearness, offer, case))
+            return None
+        for witness in self._witnesses:
+            if not self.proof.passes(trials.attempt(witness, offer.edits)):
+                leads.append(_Lead((np.inf, -np.inf), offer, witness))
+                return None
+        return self.proof.left(trials, offer.edits)
+
+    def _offers(self, trials: Trials, place: Place) -> list[Offer]:
+        material, found = Material(trials.script, trials.interface, place), dict[tuple[Edit, ...], Offer]()
+        for statement, distance in suspects.ranked(trials, place).items():
+            for offer in operators.offers(statement, material, self.cautious):
+                if offer.edits not in found or offer.odds + distance < found[offer.edits].odds:
+                    found[offer.edits] = offer._replace(odds=offer.odds + distance)
+        self.effort.spent += len(found) / OFFERED
+        return sorted(found.values(), key=lambda offer: offer.odds)
+
+    def _last_alone(self, mend: Mend) -> Mend | None:
+        """An edit that only changed how the script fails may have led to one that needs no other."""
+        (*earlier, last), proof = mend, self.proof
+        edits = last.offer.edits
+        for made in reversed(earlier):
+            edits = tuple(_before(edit, made.offer.edits) for edit in edits)
+        if not (earlier and proof.passes(proof.trials.attempt(proof.example, edits))):
+            return None
+        alone = (Edited(last.offer._replace(edits=edits), proof.trials, proof.trials.edited(edits)),)
+        runs = proof.left(proof.trials, edits)
+        return alone if runs is not None and proof.objection(alone, [run.case for run in runs]) is None else None
+
+
+def _before(edit: Edit, made: Iterable[Edit]) -> Edit:
+    """Where it would be had those not been made."""
+    shift = 0
+    for other in sorted(each for each in made if each.file == edit.file):
+        if other.start + shift + len(other.new) <= edit.start:
+            shift += len(other.new) - (other.end - other.start)
+    return edit._replace(start=edit.start - shift, end=edit.end - shift)
+
+
+def size(offer: Offer, script: Script) -> int:
+    """How many words and signs it changes."""
+    total = 0
+    for edit in offer.edits:
+        old = Counter(_WORD.findall(script.sources[edit.file].text[edit.start : edit.end]))
+        new = Counter(_WORD.findall(edit.new))
+        total += max((old - new).total(), (new - old).total(), 1)
+    return total
+
+
+def _nearness(run: Run, place: Place) -> tuple[float, ...]:
+    """How near a failing run comes: to its end, to the right size, and in how many of the step's own numbers."""
+    failure, was, expected, step = run.failure, place.step.run.failure, run.case.expected, place.step
+    if run.transcript.stopped or run.unsupported:
+        return (-1,)
+    if failure and was and place.how == How.CRASH:  # a name that is put right lets it go on to another failure
+        return 0, failure.line > was.line or ("defined" in was.message and "defined" not in failure.message)
+    if run.found is None or (failure and not was):
+        return (0,)
+    if run.found.values.shape != expected.shape:
+        return (1,)
+    right = int((~results.differing(run.found, expected, run.tolerance)).sum())
+    if step.old is None or step.case < 3 or step.old.values.shape != expected.shape or len(expected) < 2:
+        return 2, right, 0
+    with np.errstate(all="ignore"):  # a link changes Z by a border times itself over a pivot, and either may be right
+        ratios = (run.found.values - step.old.values) / (expected - step.old.values)
+    ratios = ratios[~np.isclose(expected, step.old.values) & np.isfinite(ratios) & ~np.isclose(ratios, 0)]
+    proportional = len(ratios) > 1 and bool(np.allclose(ratios, ratios[0]))
+    return 2, right, proportional + bool(np.isclose(abs(ratios), 1).any())
