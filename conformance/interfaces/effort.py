@@ -1,4 +1,4 @@
-"""How much work a check has taken, in runs of a short script on a small network. About 20 make a start of Octave.
+"""How much work a check has taken, in runs of a short script on a small network. About 18 make a start of Octave.
 
 It is counted, so that every machine gives one answer. Only a slow run is timed.
 """
@@ -8,14 +8,14 @@ from conformance.source.script import Script
 
 ENDLESS = "it goes round this loop without end"
 
-FOR_LEARNING = 700  # an interface: of the scripts that are understood, the hardest take half of that
+FOR_LEARNING = 600  # an interface: most take under 100, and the hardest that are understood about 400
 FOR_SLOW_RUNS = 1200  # after which no more are made: four that are stopped
-FOR_MENDING = 1900  # of the whole check, after which no more edits are tried
-FOR_A_CHECK = 2500  # after which no failure is shrunk or placed
+FOR_MENDING = 1400  # of the whole check, after which no more edits are tried
+FOR_A_CHECK = 2100  # after which no failure is shrunk or placed
 
 # Each of these takes roughly as long as one such run.
 NODES = 900  # of the script's trees
-EVENTS = 5  # questions, and matrices shown
+EVENTS = 15  # questions, and matrices shown
 NOTES = 200  # of a trace
 BRANCHES = 12  # of the network, and the time goes with the square of that
 TURNS = {"matlab": 40, "python": 800}  # of a loop that never ends, for each branch

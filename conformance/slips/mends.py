@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from conformance.interfaces import results
+from conformance.interfaces.effort import FOR_MENDING
 from conformance.interfaces.run import Run
 from conformance.slips import operators, suspects
 from conformance.slips.operators.material import Material
@@ -42,6 +43,7 @@ class _Proved(NamedTuple):
     left: float  # networks that still fail
     words: int  # that it changes
     mend: Mend
+    doubts: list[Case]  # those networks, simplest first
 
 
 class Mender:
@@ -77,42 +79,51 @@ class Mender:
         trials = made[-1].after if made else self.proof.trials
         best: _Proved | None = None
         for offer in track(iter(self._offers(trials, place)), "Trying small edits"):
-            words = size(offer, trials.script)
             is_rarer = best is not None and offer.odds > best.mend[-1].offer.odds + Odds.COMMON
-            if self.effort.spent >= stop or (best and not best.left and is_rarer):
+            if self.effort.spent >= stop or (best and is_rarer and not best.doubts):
                 break
-            if (best and not best.left and words >= best.words) or (
-                runs := self._left(trials, place, offer, leads)
-            ) is None:
+            words = np.inf if is_rarer else size(offer, trials.script)
+            if best and words >= best.words and not self._passes(trials, offer, best.doubts[:1]):
                 continue
-            left = sum(0.5 if smallest.only_reordered(run) else 1 for run in runs)  # rows out of order are half right
-            if best and (left, np.inf if is_rarer else words) >= best[:2]:
+            if not (
+                self._is_promising(trials, place, offer, leads) and (tried := self.proof.tried(trials, offer.edits))
+            ):
                 continue
-            mend = (*made, Edited(offer, trials, trials.edited(offer.edits)))
-            if (objection := self.proof.objection(mend, [run.case for run in runs])) is None:
-                in_order = all(run.departures for run in runs)
-                further = self.effort.spent + min(LOOK_FURTHER * words if in_order else np.inf, LOOK_FOR_MORE)
-                best, stop = _Proved(left, words, mend), min(stop, further) if best else further
-            elif objection.still:
-                leads.append(_Lead((np.inf, -len(runs)), offer, objection.still))
-                self._witnesses += (
-                    [objection.still] if trials is self.proof.trials and len(runs) < len(self.proof.failing) else []
+            left = sum(
+                0.5 if smallest.only_reordered(run) else 1 for run in tried.left
+            )  # rows out of order are half right
+            if best and (left, words) >= best[:2]:
+                continue
+            mend, failing = (
+                (*made, Edited(offer, trials, trials.edited(offer.edits, tried.right))),
+                [run.case for run in tried.left],
+            )
+            if (objection := self.proof.objection(mend, failing)) is None:
+                doubts = sorted(tried.left, key=lambda run: (len(run.departures), len(run.edges)))
+                further = (
+                    LOOK_FOR_MORE if doubts and not doubts[0].departures else LOOK_FURTHER * size(offer, trials.script)
                 )
+                stop = min(self.effort.spent + min(further, LOOK_FOR_MORE), stop if best else FOR_MENDING)
+                best = _Proved(left, size(offer, trials.script), mend, [run.case for run in doubts])
+            elif objection.still:
+                leads.append(_Lead((np.inf, -len(failing)), offer, objection.still))
+                self._witnesses += [objection.still] if not made and len(failing) < len(self.proof.failing) else []
         return best.mend if best else None
 
-    def _left(self, trials: Trials, place: Place, offer: Offer, leads: list[_Lead]) -> list[Run] | None:
-        """What still fails of the suite, if the edit passes the quick tests and does no harm there."""
+    def _passes(self, trials: Trials, offer: Offer, some: Sequence[Case]) -> bool:
+        return any(self.proof.passes(trials.attempt(case, offer.edits)) for case in some)
+
+    def _is_promising(self, trials: Trials, place: Place, offer: Offer, leads: list[_Lead]) -> bool:
+        """Whether it passes the quick tests. One that only comes nearer is noted."""
         self.tried += 1
         case = place.step.run.case
         if not self.proof.passes(run := trials.attempt(case, offer.edits)):
             if (nearness := _nearness(run, place)) > _nearness(trials.run(case), place):
                 leads.append(_Lead(nearness, offer, case))
-            return None
-        for witness in self._witnesses:
-            if not self.proof.passes(trials.attempt(witness, offer.edits)):
-                leads.append(_Lead((np.inf, -np.inf), offer, witness))
-                return None
-        return self.proof.left(trials, offer.edits)
+            return False
+        if witness := next((each for each in self._witnesses if not self._passes(trials, offer, [each])), None):
+            leads.append(_Lead((np.inf, -np.inf), offer, witness))
+        return witness is None
 
     def _offers(self, trials: Trials, place: Place) -> list[Offer]:
         material, found = Material(trials.script, trials.interface, place), dict[tuple[Edit, ...], Offer]()
@@ -132,8 +143,8 @@ class Mender:
         if not (earlier and proof.passes(proof.trials.attempt(proof.example, edits))):
             return None
         alone = (Edited(last.offer._replace(edits=edits), proof.trials, proof.trials.edited(edits)),)
-        runs = proof.left(proof.trials, edits)
-        return alone if runs is not None and proof.objection(alone, [run.case for run in runs]) is None else None
+        tried = proof.tried(proof.trials, edits)
+        return alone if tried and proof.objection(alone, [run.case for run in tried.left]) is None else None
 
 
 def _before(edit: Edit, made: Iterable[Edit]) -> Edit:

@@ -59,18 +59,21 @@ class Place(NamedTuple):
         written = {node.key for target in self.statement.targets for node in target.subscripts}
         for node in self.statement.parts[-1].walk() if self.statement.parts and step.existing else ():
             for each in (each for each in node.subscripts if each.kind == "name" and each.key not in written):
-                event = trace.latest(each.text, each.scope, self.at)
-                is_new = event and event.at > step.since and event.node.kind == "assign"
+                event: Event | None = trace.latest(each.text, each.scope, self.at)
+                is_new = (
+                    event and event.at > step.since and event.node.kind == "assign" and event.node.start < node.start
+                )
                 if event and is_new and event.whole is not None and event.whole - first in others:
                     return event
         return None
 
 
-def locate(trials: Trials, case: Case) -> Place:
-    run = trials.traced(case, Watch.VALUES)
+def locate(trials: Trials, case: Case, watch: Watch = Watch.VALUES) -> Place:
+    """With less than `VALUES` watched it is quicker, and does not look for a test that misled the branch."""
+    run = trials.traced(case, watch)
     step = Step(run, methods.goes_by_admittances(run))
     place = _Walk(trials, step).place()
-    if not case.typed and (route := routes.misrouted(trials, step, place.statement)):
+    if watch == Watch.VALUES and not case.typed and (route := routes.misrouted(trials, step, place.statement)):
         return place._replace(test=route[0], taken_for=route[1])
     return place
 

@@ -13,12 +13,12 @@ from itertools import chain
 from typing import NamedTuple
 
 import zbuslab as zl
-from conformance.interfaces.feeding import elements
 from conformance.interfaces.run import Run, alike
 from conformance.interfaces.spec import Interface
 from conformance.slips.operators.registry import Offer
 from conformance.slips.places import How, Place, locate
 from conformance.source.tree import Edit
+from conformance.source.watching import Watch
 from conformance.tasks import cases
 from conformance.tasks.cases import Case
 from conformance.verdicts import smallest
@@ -37,6 +37,11 @@ class Edited(NamedTuple):
 
 
 Mend = tuple[Edited, ...]  # one edit after another
+
+
+class Tried(NamedTuple):
+    left: list[Run]  # that still fail
+    right: list[Run]
 
 
 class Objection(NamedTuple):
@@ -69,11 +74,12 @@ def in_other_orders(case: Case) -> Iterator[Case]:
         yield Case("in another order", zl.Network(branches, mutuals=case.network.mutuals), case.task)
 
 
-def _kind(case: Case) -> tuple[object, ...]:
-    """What a smallest network has, so that two of one kind show one slip."""
+def _kind(place: Place) -> tuple[object, ...]:
+    """The step that goes wrong, and what its smallest network has, so that two of one kind show one slip."""
+    case = place.step.run.case
     ends = [frozenset(pair) for pair in case.ends]
-    last = elements.with_cases(case.edges)[0][-1].case if case.traits.plain else any(0 in pair for pair in ends)
-    return case.traits, last, len(set(ends)) < len(ends), smallest.disorder(case)
+    shunts = not case.task.stepwise and any(0 in pair for pair in ends)
+    return place.step.case, case.traits, shunts, len(set(ends)) < len(ends)
 
 
 class Proof:
@@ -92,13 +98,18 @@ class Proof:
         was, now = self.trials.run(run.case).failure, run.failure
         return now.kind == "gap" or (now.file, now.line) in self.trials.late or bool(was and was.message == now.message)
 
-    def left(self, trials: Trials, edits: Sequence[Edit]) -> list[Run] | None:
-        """The runs of the suite that still fail with an edit. None if one that passed no longer does."""
+    def tried(self, trials: Trials, edits: Sequence[Edit]) -> Tried | None:
+        """On the whole suite. None if a network that passed no longer does."""
+        runs = []
         for case in dict.fromkeys([*self.spoilt[::-1], *self.passing]):
-            if not self.passes(trials.attempt(case, edits)):
+            runs.append(trials.attempt(case, edits))
+            if not self.passes(runs[-1]):
                 self.spoilt.append(case)
                 return None
-        return [run for run in (trials.attempt(case, edits) for case in self.failing) if not self.passes(run)]
+        runs += [trials.attempt(case, edits) for case in self.failing]
+        return Tried(
+            [run for run in runs if not self.passes(run)], [run for run in runs if run.matches and not run.failure]
+        )
 
     def objection(self, mend: Mend, left: Sequence[Case]) -> Objection | None:
         """None if the mend is proved. `left` is what still fails of the suite."""
@@ -142,11 +153,16 @@ class Proof:
         after, statement = mend[-1].after, self.place.statement
         lines = {(statement.source.name, statement.line)}
         lines |= {(e.file, each.before.script.sources[e.file].line(e.start)) for each in mend for e in each.offer.edits}
+
+        def is_here(place: Place) -> bool:
+            return (place.statement.source.name, place.statement.line) in lines or not place.step.run.trace.events
+
         for case in sorted(failing, key=lambda case: len(case.edges)):
-            small = smallest.of(after, case)
-            place = locate(after, small)
-            here = (place.statement.source.name, place.statement.line) in lines or not place.step.run.trace.events
+            place = locate(after, case, Watch.WRITES)
+            if not is_here(place) and place.step.case != self.place.step.case:  # so it need not be shrunk
+                continue
+            place = locate(after, small := smallest.of(after, case))
             changed = self.place.how != How.CRASH and not alike(self.trials.run(small), after.run(small))
-            if here or (changed and _kind(small) == _kind(self.example)):
+            if is_here(place) or (changed and _kind(place) == _kind(self.place)):
                 return small
         return None

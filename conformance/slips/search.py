@@ -21,8 +21,8 @@ from conformance.verdicts import smallest
 from conformance.verdicts.judge import Judge
 from conformance.verdicts.trials import Trials
 
-BUDGET = 1500  # runs in the search for all of a script's mends
-FOR_ONE = 0.6  # of that for one slip, so that one with no mend leaves some for the next
+BUDGET = 1300  # runs in the search for all of a script's mends
+FOR_ONE = 0.7  # of that for one slip, so that one with no mend leaves some for the next
 FOR_ORDER = 1 / 8  # for one that shows only outside textbook order, or a case that is not there
 FOR_DESIGN = 1 / 30  # for a way of keeping rows or taking branches, which a small edit seldom mends
 MAX_SLIPS = 12  # more would not be read

@@ -82,15 +82,14 @@ class Step:
     @cached_property
     def border(self) -> Array:
         """The column that the old matrix is bordered with."""
-        first, second, *_ = *self._columns, *np.zeros((2, len(self.old.buses) if self.old else 0))
-        return np.asarray(first - second)
+        nothing = np.zeros(len(self.old.buses) if self.old else 0)
+        return np.asarray(sum(self._columns[:1], nothing) - sum(self._columns[1:], nothing))
 
     @cached_property
     def pivot(self) -> complex:
         """The new diagonal entry, which for a link is divided by."""
         ends = [self.border[self.old.buses.index(bus)] for bus in self.existing if self.old]
-        first, second, *_ = [*ends, 0, 0]
-        return complex(first - second + (self.branch[2] if self.branch else 0))
+        return complex(sum(ends[:1]) - sum(ends[1:]) + (self.branch[2] if self.branch else 0))
 
     def row_of(self, bus: int) -> int | None:
         """Where the last right matrix has a bus, from 0."""

@@ -25,7 +25,7 @@ def ranked(trials: Trials, place: Place) -> dict[Node, int]:
     trace, own = place.step.run.trace, routes.for_the_branch(trials, place.step)
     found: dict[Node, int] = {}
     for node, distance in (*_that_ran(trials, place), *_of_its_values(place), *_that_chose_it(place)):
-        is_shared = place.step.done and node is not place.statement and own[node] < trace.counts[node]
+        is_shared = place.step.done and distance != HERE and own[node] < trace.counts[node]
         distance += SHARED if is_shared and node.kind == "assign" else 0
         found[node] = min(distance, found.get(node, distance))
     for choice in [node for node in found if node.kind == "choice"]:  # the arms that were passed over were tested too

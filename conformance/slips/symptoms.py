@@ -58,10 +58,10 @@ class Symptoms:
         return all(any(gives(run, each) for each in predictions(run.case)) for run in runs)
 
     def in_case(self, *cases: int) -> bool:
-        """Whether it is in textbook order, and goes wrong at its last branch, which is of one of these cases."""
+        """Whether its order is not the cause, and it goes wrong at its last branch, which is of one of these cases."""
         step, run = self.place.step, self.run
         is_last = step.old is not None and len(step.done) + 1 == len(run.edges)
-        return step.case in cases and is_last and not (run.transcript.stopped or run.departures)
+        return step.case in cases and is_last and not (run.transcript.stopped or any(map(self.needs, Departure)))
 
     def after(self, *cases: int) -> tuple[Array, Array, complex] | None:
         """For such a step that did not crash: the old matrix, the script's new one, and the branch's impedance."""

@@ -297,7 +297,7 @@ def _name(node: Node, base: str) -> str:
 
 def written_in(sources: Sequence[Source], own: Collection[str]) -> dict[str, Datum]:
     """By name. `own`: the script's functions and classes. Of several with one name the last is the example, and all are
-    replaced."""
+    replaced, unless they are unlike tables of different functions."""
     found: dict[str, Datum] = {}
     known: dict[str, complex] = {}
     for source in sources:
@@ -308,7 +308,9 @@ def written_in(sources: Sequence[Source], own: Collection[str]) -> dict[str, Dat
             if statement.kind in ("assign", "do", "jump") and statement.parts and statement not in finder.taken:
                 data += finder.in_statement(statement)
         for datum in filter(None, [*data, *finder.sizes()]):
-            twin = found.get(datum.name)
+            twin, scope = found.get(datum.name), datum.nodes[0].scope
+            if twin and twin.nodes[0].scope is not scope and len(twin.cells[0]) != len(datum.cells[0]):
+                datum, twin = replace(datum, name=f"{datum.name} in {scope.op or source.name}"), None
             if twin and twin.form == datum.form != "statements":
                 datum = replace(datum, nodes=(*twin.nodes, *datum.nodes))
             found[datum.name] = twin if twin and twin.form != "number" == datum.form else datum

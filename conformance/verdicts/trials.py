@@ -26,8 +26,8 @@ class Trials:
         # A crash on a line where it also crashes with the right answer in hand comes after the result.
         self.late = {(run.failure.file, run.failure.line) for run in self._runs.values() if run.matches and run.failure}
 
-    def edited(self, edits: Sequence[Edit]) -> "Trials":
-        other = Trials(self.driver.edited(edits), self.interface)
+    def edited(self, edits: Sequence[Edit], known: Iterable[Run] = ()) -> "Trials":
+        other = Trials(self.driver.edited(edits), self.interface, known)
         other.patience, other.late = self.patience, self.late
         return other
 

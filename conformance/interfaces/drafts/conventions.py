@@ -201,13 +201,16 @@ def _ends(script: Script, interface: Interface, main: Listing) -> Choice[str]:
         return Choice(question, ["as-written", "new-first"])
     label = None if interface.reference in ("self", "last") else int(interface.reference)
     tested = [label in each.use.equals for each in main.ends]
-    shown = bool(example.branches(script, interface))
+    shown = [row for row, _ in example.branches(script, interface)]
     allowed = [] if all(tested) else ["reference-first", "reference-second"]
     allowed += ["new-first"] if shown or main.asked or not all(tested) else []
-    allowed += ["first-source-first"] if shown else []
+    allowed += ["first-source-first"] if any(not row.b for row in shown) else []
     kept = [each for each in allowed if example.keeps(script, replace(interface, ends=each))]
     choice = Choice(question, ["as-written", *kept])
-    if len(tested) == 2 and tested[0] != tested[1] and label not in main.ends[tested[0]].tested:
-        one_end = "reference-first" if tested[0] else "reference-second"
+    looked_for = [label in each.tested for each in main.ends]
+    if sorted(looked_for) == [False, True]:
+        one_end = "reference-first" if looked_for[0] else "reference-second"
         choice.weigh(Source.USE, "it looks for the reference at that end alone", [one_end])
+    elif not any(looked_for) and sum(0 in row[:2] for row in shown) > 1:
+        choice.weigh(Source.EXAMPLE, "its own shunts are all written so", ["reference-first", "reference-second"])
     return choice

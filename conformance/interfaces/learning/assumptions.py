@@ -8,7 +8,7 @@ from conformance.interfaces.drafts import words
 from conformance.interfaces.drafts.draft import Draft
 from conformance.interfaces.learning import amounts
 from conformance.interfaces.learning.probes import Prober
-from conformance.interfaces.run import Run
+from conformance.interfaces.run import Run, alike
 from conformance.interfaces.spec import ADMITTANCES, IMPEDANCES, Interface, column
 from conformance.source.script import Script
 
@@ -56,7 +56,9 @@ ASSUMPTIONS = (
 
 
 def _is_no_worse(run: Run, failed: Run | None) -> bool:
-    return run.matches or bool(run.unsupported) or (failed is not None and bool(failed.failure or not run.failure))
+    if run.matches or run.unsupported or failed is None:
+        return run.matches or bool(run.unsupported)
+    return alike(run, failed) if run.case == failed.case else bool(failed.failure or not run.failure)
 
 
 def tested(prober: Prober, draft: Draft, interface: Interface) -> tuple[Interface, list[str]]:

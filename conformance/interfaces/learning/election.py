@@ -13,6 +13,7 @@ from conformance.interfaces.learning.matrices import Candidate, fits, named
 from conformance.interfaces.run import Run
 from conformance.source import flow
 from conformance.source.script import Script, inverts
+from conformance.source.tree import Node
 from conformance.tasks.task import NetworkTask
 
 STEPS = 3  # different values that a matrix takes, at the least, if it is built a branch at a time
@@ -26,7 +27,7 @@ class Election:
         self.sources = {each: flow.sources_of(script, [each.name]) for each in every}
         outputs = script.functions[0].outputs if run.interface.function else ()
         self.returned = [each for each in every if each.name in outputs or each.name.startswith("return")]
-        self.proper = [each for each in every if not (self._is_a_table(each) or self._is_a_part(each))]
+        self.proper = [each for each in every if not (self._is_a_table(each) or self._is_a_product(each))]
         self.built = [each for each in self.proper if self.meant(each).stepwise and each.steps >= STEPS]
 
     def meant(self, each: Candidate) -> NetworkTask:
@@ -78,26 +79,43 @@ class Election:
         """The branches' own values, set out by bus or by branch, are not yet a bus matrix. The Z-bus of a chain is
         full, and its Y-bus has a diagonal and mutual terms of the other sign."""
         live = each.live
-        if not live.size or not any(each in self._made_from(other) for other in self.every):
+        uses = [other for other in self.every if each in self._made_from(other)]
+        if not (live.size and any(other.live.imag.any() or not live.imag.any() for other in uses)):
             return False
+        if not fits(each, self.run) and any(fits(other, self.run) for other in uses):
+            return True
         if live[0, -1] and live.diagonal().all():
             return False
         mutual = np.triu(live, 1).sum()
         return not (live.diagonal().all() and (mutual * live.diagonal().sum().conjugate()).real < 0)
 
-    def _is_a_part(self, each: Candidate) -> bool:
-        """As a magnitude or an angle is."""
+    def _is_a_product(self, each: Candidate) -> bool:
+        """What is worked out from a bus matrix and is none: its sizes or angles, or flows from the Y-bus."""
         origins = [other for other in self._made_from(each) if not self._is_a_table(other)]
-        of_complex = any(other.found.values.imag.any() for other in origins)
-        return of_complex and not (named(each.name) or each.found.values.imag.any())
+        if named(each.name) or each.steps >= STEPS > max((other.steps for other in origins), default=0):
+            return False
+        is_a_part = not each.live.imag.any() and any(other.live.imag.any() for other in origins)
+        of_another = any(other.looks_like != each.looks_like and fits(other, self.run) for other in origins)
+        return is_a_part or (of_another and not self.sources[each] & self._inverses)
+
+    @cached_property
+    def _inverses(self) -> set[str]:
+        """The variables and functions that take an inverse, rightly or entry by entry."""
+
+        def may_invert(node: Node) -> bool:
+            reciprocal = node.op in ("/", "./") and node.parts[0].text.rstrip(".0") == "1"
+            power = node.op in (".^", "**") and node.parts[1].bare.key == "-1"
+            whole = any(part.bare.variable in (each.name for each in self.every) for part in node.parts)
+            return inverts(node) or node.op in ("\\", "I") or ((reciprocal or power) and whole)
+
+        found = [node for node in self.script.find("assign", "jump") if any(map(may_invert, node.expressions()))]
+        return {name for node in found for name in [each.variable for each in node.targets] or [node.scope.op]}
 
     def _checks(self, each: Candidate) -> bool:
         """Whether it is an inverse that is worked out beside a matrix that was built."""
         sources = self.sources[each]
-        inverting = [node for node in self.script.find("assign", "jump") if any(map(inverts, node.expressions()))]
-        inverses = {name for node in inverting for name in [each.variable for each in node.targets] or [node.scope.op]}
         apart = bool(self.built) and not any(other.name in sources for other in self.built)
-        return apart and (bool(sources & inverses) or not each.steps)
+        return apart and (bool(sources & self._inverses) or not each.steps)
 
     def _is_a_change(self, each: Candidate) -> bool:
         """As a matrix after an outage or a reduction is."""
@@ -128,6 +146,7 @@ class Election:
         the network's shape, any other. A check that is worked out apart from it is neither."""
         first, *others = self.result.ranked
         later = [each for each in others if first in self._made_from(each)]
+        others = [each for each in others if first not in self.proper or self.meant(each) == self.meant(first)]
         if named(first.name):
             return [each for each in later if _copies(each, first)]
         beside_a_check = self.script.inverts and (first.steps > 1 or first in self.returned)

@@ -46,6 +46,8 @@ class Candidate:
         values = self.live
         if min(values.shape) > 2 and not (values[0, -1] or values[-1, 0]) and (values[1, 2] or values[2, 1]):
             choice.weigh(Source.RUN, "buses with no line between them have no entry", [YBUS], STRONG)
+        if np.isfinite(self.found.values.diagonal()).all() and not np.isfinite(self.found.values).all():
+            choice.weigh(Source.RUN, "it is infinite where a Y-bus has no entry", [ZBUS])
         mutual = np.triu(values, 1).sum() + np.tril(values, -1).sum()
         if (mutual * values.diagonal().sum().conjugate()).real > 0:
             choice.weigh(Source.RUN, "its mutual terms have the sign of its diagonal", [ZBUS])

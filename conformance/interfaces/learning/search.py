@@ -85,7 +85,9 @@ def _may_replace(right: Interface, earlier: Interface) -> bool:
 
 
 def _last_resort(prober: Prober, every: Sequence[Draft], tried: Sequence[tuple[Draft, Look]]) -> Reading | None:
-    for draft in every[:MAX_SETTLED]:
+    """Only its own network is tried if it takes no other. One that takes another and gets it wrong is not passed."""
+    takes_others = any(not (look.run.failure or look.run.unsupported or draft.doubts) for draft, look in tried)
+    for draft in [] if takes_others else every[:MAX_SETTLED]:
         if interface := own_network.reading(prober, draft):
             claim = "so read, its own network gives the right matrix, also with other impedances"
             return Reading(

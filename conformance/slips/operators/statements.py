@@ -90,6 +90,9 @@ def _mirror(statement: Node, material: Material) -> Edits:
             edit for a, b in filter(lambda p: len(p) == 2, pairs) for edit in (a.replaced(b.text), b.replaced(a.text))
         ]
         text = applied(statement.source.text, swaps, statement.start, statement.end)
+        found = material.place.step.run.found
+        if found and len(set(found.values.shape)) > 1:
+            yield Odds.SURE, _followed_by(statement, text, material)
         yield (
             Odds.USUAL if material.place.how == How.UNWRITTEN else Odds.UNUSUAL,
             _followed_by(statement, text, material),
@@ -174,7 +177,8 @@ def _misplaced(statement: Node, material: Material) -> Edits:
     """One too many, too soon, or on the wrong side of a block's end."""
     holder, source = statement.parent or statement, statement.source
     at = holder.body.index(statement)
-    yield Odds.RARE, _removed(statement, material)
+    if statement.op != "return":  # which would only switch its test off
+        yield Odds.RARE, _removed(statement, material)
     if statement.op in ("break", "continue"):
         yield Odds.COMMON, statement.replaced("continue" if statement.op == "break" else "break")
     for following in holder.body[at + 1 : at + 2]:
