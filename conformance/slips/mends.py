@@ -1,5 +1,6 @@
 """Trying small edits, likeliest first, until one is proved."""
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
@@ -12,7 +13,7 @@ from conformance.interfaces.effort import FOR_MENDING
 from conformance.interfaces.run import Run
 from conformance.slips import operators, suspects
 from conformance.slips.operators.material import Material
-from conformance.slips.operators.registry import Odds, Offer
+from conformance.slips.operators.registry import Offer
 from conformance.slips.places import How, Place, locate
 from conformance.slips.proof import Edited, Mend, Proof
 from conformance.source.script import Script
@@ -27,6 +28,8 @@ LOOK_FOR_MORE = 300  # if networks in textbook order still fail, since it may on
 FIRST_PASS = 0.6  # of a search's runs go on single edits, and the rest on a second edit after one that helped
 MAX_LEADS = 3  # edits that helped, which are built on
 MAX_EDITS = 3  # in one mend
+SHARING = 0.4  # how far a crowd of like edits counts against each. At 1 a wrong subscript would be tried too late
+AS_LIKELY = 2  # in odds. A smaller edit that is rarer than this only works round the slip from somewhere else
 OFFERED = 150  # edits that are thought of in the time of one run
 _WORD = re.compile(r"\w+|\S")
 
@@ -79,7 +82,7 @@ class Mender:
         trials = made[-1].after if made else self.proof.trials
         best: _Proved | None = None
         for offer in track(iter(self._offers(trials, place)), "Trying small edits"):
-            is_rarer = best is not None and offer.odds > best.mend[-1].offer.odds + Odds.COMMON
+            is_rarer = best is not None and offer.odds > best.mend[-1].offer.odds + AS_LIKELY
             if self.effort.spent >= stop or (best and is_rarer and not best.doubts):
                 break
             words = np.inf if is_rarer else size(offer, trials.script)
@@ -126,11 +129,15 @@ class Mender:
         return witness is None
 
     def _offers(self, trials: Trials, place: Place) -> list[Offer]:
+        """Edits that one operator finds equally likely in one statement share those odds between them."""
         material, found = Material(trials.script, trials.interface, place), dict[tuple[Edit, ...], Offer]()
         for statement, distance in suspects.ranked(trials, place).items():
-            for offer in operators.offers(statement, material, self.cautious):
-                if offer.edits not in found or offer.odds + distance < found[offer.edits].odds:
-                    found[offer.edits] = offer._replace(odds=offer.odds + distance)
+            offered = list(operators.offers(statement, material, self.cautious))
+            alike = Counter((offer.operator, offer.odds) for offer in offered)
+            for offer in offered:
+                odds = offer.odds + distance + SHARING * math.log2(alike[offer.operator, offer.odds])
+                if offer.edits not in found or odds < found[offer.edits].odds:
+                    found[offer.edits] = offer._replace(odds=odds)
         self.effort.spent += len(found) / OFFERED
         return sorted(found.values(), key=lambda offer: offer.odds)
 

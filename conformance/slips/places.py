@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformance.running.trace import Event
+from conformance.running.trace import Event, Trace
 from conformance.slips import methods, routes
 from conformance.slips.steps import Cell, Picture, Step
 from conformance.source import flow
@@ -54,12 +54,13 @@ class Place(NamedTuple):
     @property
     def wrong_row(self) -> Event | None:
         """The write, in this step, of a subscript that reads the row of a bus that the branch does not touch."""
-        step, trace, first = self.step, self.step.run.trace, 0 if self.statement.source.name.endswith(_FROM_ZERO) else 1
+        step, first = self.step, 0 if self.statement.source.name.endswith(_FROM_ZERO) else 1
+        trace: Trace = step.run.trace
         others = {step.row_of(bus) for bus in step.old.buses if bus not in step.existing} if step.old else set()
         written = {node.key for target in self.statement.targets for node in target.subscripts}
         for node in self.statement.parts[-1].walk() if self.statement.parts and step.existing else ():
             for each in (each for each in node.subscripts if each.kind == "name" and each.key not in written):
-                event: Event | None = trace.latest(each.text, each.scope, self.at)
+                event = trace.latest(each.text, each.scope, self.at)
                 is_new = (
                     event and event.at > step.since and event.node.kind == "assign" and event.node.start < node.start
                 )
@@ -162,13 +163,17 @@ class _Walk:
                 adds = write.statement.op != "=" or operand.variable in flow.mentions(write.statement.parts[-1])
                 strays = [cell for cell in strays if adds and _held(operand, cell) != _held(write, cell)]
             writers = {cell: writer for cell in strays if (writer := self._writer(operand, cell))}
+            border = self.step.wrong_border(operand.value) if _divides(write.statement) and not writers else {}
+            writers = writers or {cell: writer for cell in border if (writer := self._writer(operand, cell))}
+            if border and not writers:
+                return self._unwritten(operand, border)
             if self._is_the_wrong_pivot(write, operand):
                 writers = {(0, 0): operand}
             if writers and not any(node.callee in ASKING for node in operand.statement.expressions()):
                 cell = min(writers, key=lambda cell: (writers[cell].at, cell))
                 self.trail.append(write.statement)
                 is_pivot = cell[0] == cell[1] and self.step.case > 2 and self._holds_the_pivot(write, operand, cell)
-                expected = self.step.pivot if is_pivot else None
+                expected = self.step.pivot if is_pivot else border.get(cell)
                 return self._stray(writers[cell]) or self._at(How.WRONG, writers[cell], cell, expected)
         return None
 

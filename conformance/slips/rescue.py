@@ -35,7 +35,9 @@ MAX_PARSING = 20  # copies that parse, which are run once the interface is known
 
 def by_a_mend(driver: Driver, guess: Interface, suite: Sequence[Case], budget: int) -> tuple[Reading, Findings] | None:
     """None unless the whole proof then holds, since an edit can make up for a wrong guess on a small network."""
-    plain = (case for case in guess.task.suite(0, 0) if not (case.about or case.typed or smallest.disorder(case)))
+    plain = (
+        case for case in guess.task.suite(0, 0) if case.about in (None, "", "shunts") and not smallest.disorder(case)
+    )
     small = [case for case in plain if len(case.edges) <= MAX_BRANCHES and not case.traits.resistance]
     found = Finder(Judge(driver, guess, small), int(budget * FOR_A_GUESS), cautious=True).find()
     if not (any(slip.mend for slip in found.slips) and any(c.size > 1 and c.name in found.sound for c in small)):

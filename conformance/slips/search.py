@@ -20,6 +20,7 @@ from conformance.tasks.cases import Case
 from conformance.verdicts import smallest
 from conformance.verdicts.judge import Judge
 from conformance.verdicts.trials import Trials
+from zbuslab.errors import counted
 
 BUDGET = 1300  # runs in the search for all of a script's mends
 FOR_ONE = 0.7  # of that for one slip, so that one with no mend leaves some for the next
@@ -60,6 +61,7 @@ class Finder:
         self.slips: list[Slip] = []
         self.reasons: list[Reason] = []
         self._mended: dict[Case, list[Shown]] = defaultdict(list)
+        self._examples: dict[int, Case] = {}  # of each slip that has no mend
         self._left: dict[Case, list[Shown]] = {}  # for each network or example whose failures have no mend
 
     def find(self, hard_coded: bool = False) -> Findings:
@@ -115,6 +117,7 @@ class Finder:
             return None
         if known is not None and not in_order:
             return Shown(known, cause, example)
+        self._examples[len(self.slips)] = example
         self.slips.append(describing.describe(self.judge, place, cause))
         return Shown(len(self.slips) - 1, cause, example)
 
@@ -133,7 +136,7 @@ class Finder:
             claims = [f"{now} of {len(proof.failing)} networks that failed now match", f"{fresh} fresh ones match"]
             claims += [f"all {len(proof.passing)} that matched still do, and so in other bus orders"]
         else:
-            claims = [f"{mender.tried} edits were tried, and none was proved"]
+            claims = [f"{counted(mender.tried, 'edit')} could be tried, and none was proved"]
         answer = " and ".join(f"line {slip.line}" for slip in self.slips[-len(mend) :]) if mend else "none"
         evidence = tuple(Evidence(claim, Source.RUN) for claim in claims)
         self.reasons.append(Reason(f"the mend for what goes wrong at line {place.statement.line}", answer, evidence))
@@ -155,6 +158,9 @@ class Finder:
                 if changed or not after.fails(case):
                     self._mended[case].append(Shown(len(self.slips) - 1, cause, example))
         self.trials = final
+        for k, shown_by in self._examples.items():
+            if not final.fails(shown_by):  # so it only came of the slip that is now mended
+                self.slips[k] = replace(self.slips[k], lines=range(0), cause=None)
         self._left = {
             case: shown
             for case, shown in self._left.items()
@@ -169,7 +175,7 @@ class Finder:
         for k, slip in enumerate(self.slips):
             showing = [case for case in failing if any(each.slip == k for each in shown[case.name])]
             in_order = slip.in_order or not all(judged.run(case).departures for case in showing)
-            if showing or slip.mend:
+            if slip.mend or (showing and slip.lines):
                 apart.append(replace(slip, networks=tuple(case.name for case in showing), in_order=in_order))
         slips = describing.merged(apart, judged.script, self.trials.script)
         slips.sort(key=lambda slip: (not slip.in_order, not (slip.in_order or slip.mend)))

@@ -127,6 +127,23 @@ class Step:
                     )
         return np.asarray(found)
 
+    def wrong_border(self, value: Array) -> Picture:
+        """Of a matrix that is about to be reduced. The border may have either sign, but one sign."""
+        rows = self.run.progress.layouts[0].rows(self.old) if self.old and self.case > 2 else []
+        held = _picture(range(max(value.shape)), with_j(value, self.run.edges))
+        spare = [k for k in range(max(rows, default=len(value)) + 1, min(value.shape)) if held[k, k]]
+        pictures = [
+            {
+                cell: sign * number
+                for row, number in zip(rows, self.border, strict=True)
+                for cell in ((row, k), (k, row))
+            }
+            for k in spare[:1]
+            for sign in (1, -1)
+        ]
+        wrongs = [{cell: n for cell, n in picture.items() if not close(held[cell], n)} for picture in pictures]
+        return min(wrongs, key=len, default={})
+
     def is_given(self, value: Array) -> bool:
         """Whether it holds nothing but the network's own numbers, as a table of the branches does."""
         return bool(_have(_values(self._given), value).all())

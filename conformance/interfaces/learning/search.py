@@ -17,7 +17,7 @@ from conformance.interfaces.evidence import Evidence, Reason, Source, standing
 from conformance.interfaces.learning import amounts, assumptions, confirmation, own_network, refusal
 from conformance.interfaces.learning.probes import Look, Prober
 from conformance.interfaces.learning.refusal import Refusal
-from conformance.interfaces.spec import ADMITTANCES, IMPEDANCES, Interface, Unfit, column
+from conformance.interfaces.spec import ADMITTANCES, IMPEDANCES, Interface, Unfit, Way, column
 from conformance.source.watching import Watch
 from conformance.tasks import cases
 from conformance.tasks.task import NetworkTask
@@ -217,6 +217,8 @@ class _Settler:
     def _others(self, interface: Interface) -> Iterator[Interface]:
         # A slip can look like a change of unit, as a row without its column does.
         yield amounts.rescaled(interface, self.draft, (*IMPEDANCES, *ADMITTANCES), lambda _: 1)
+        drafted = self.draft.interface  # or it can make an amount move as another would
+        yield replace(interface, **{way: getattr(drafted, way) for way in Way})
         for choice, applied in self.draft.conventions:
             yield from (applied(interface, value) for value in choice.ranked)
         held, script = self.look.election, self.prober.script

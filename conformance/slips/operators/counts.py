@@ -211,16 +211,16 @@ def _column(slot: Node, material: Material) -> Edits:
     ("x = Z(p, p) + Z(p, p) - 2 * Z(p, p);", "x = Z(p, p) + Z(q, q) - 2 * Z(p, q);"),
 )
 def _other_bus(statement: Node, material: Material) -> Edits:
-    """A formula that never uses one of the branch's buses may have the other's name in several of its places."""
+    """One of the branch's buses for the other: in one place, or in several if the formula never uses the other."""
+    rows, scope = {0, *material.rows}, statement.scope
     slots = [node for node in statement.expressions() if node.kind == "name" and is_count(node)]
-    slots = [slot for slot in slots if material.seen(slot) in material.rows]
-    if len({slot.text for slot in slots}) != 1 or len(slots) > MAX_PLACES:
-        return
-    lacking = material.rows - {material.seen(slots[0])}
-    for name in material.names(statement.scope, "whole"):
-        for count in range(2, len(slots)) if material.value(name, statement.scope) in lacking else ():
-            for some in combinations(slots, count):
-                yield Odds.COMMON, *[slot.replaced(name) for slot in some]
+    slots = [slot for slot in slots if material.seen(slot) in rows]
+    is_alone = len({slot.text for slot in slots}) == 1 and len(slots) <= MAX_PLACES
+    for name in (name for name in material.names(scope, "whole") if material.value(name, scope) in rows):
+        others = [slot for slot in slots if material.seen(slot) != material.value(name, scope)]
+        for count in range(1, len(slots) if is_alone else 2):
+            for some in combinations(others, count):
+                yield Odds.USUAL, *[slot.replaced(name) for slot in some]
 
 
 @operator(

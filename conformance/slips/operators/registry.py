@@ -25,7 +25,7 @@ Applies = Callable[[Node, Material], object]
 
 
 class Offer(NamedTuple):
-    odds: int
+    odds: float
     edits: tuple[Edit, ...]
     operator: str
 

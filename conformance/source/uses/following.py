@@ -216,8 +216,8 @@ class Follower(ABC):
         if node.op in _LOGICAL and node.kind in ("binary", "unary"):
             for part in node.parts:
                 self.truth(part, variables)
-        else:
-            for atom in self.value(node, variables).given:
+        elif not ((value := self.value(node, variables)).rows and value.parts):  # which asks only if any are left
+            for atom in value.given:
                 self.tests.append(Test(atom.slot, "" if self.python and atom.form == WHOLE else 1, False))
 
     def limit(self, value: Value, loop: Node) -> None:
