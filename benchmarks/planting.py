@@ -18,6 +18,7 @@ from conformance.source.loading import load
 from conformance.tasks import suites
 
 STYLES = sorted(path for path in Path(__file__).with_name("styles").iterdir() if path.is_file())
+SEED = 100  # of the slips that are measured: not one that the tests use
 _INDEX = r"(?<=[(\[,])( ?)([a-z]\w*)(?=[,)\]])"
 # Each kind of slip, as what to look for in a line and what to put there. OTHER is another subscript of the script.
 SLIPS = {

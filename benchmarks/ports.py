@@ -7,7 +7,6 @@ lists each one's `id`, `path`, `answers` and, for a function, `arguments`.
 import json
 import os
 import shutil
-import subprocess
 import tempfile
 import time
 from collections import Counter
@@ -16,8 +15,7 @@ from pathlib import Path
 from random import Random
 from statistics import median
 
-from classes import bare_start
-from timing import ZBUSLAB, process, watched
+from timing import ZBUSLAB, after_a_save, bare_start, process, watched
 
 from conformance.comparing.comparison import Comparer, Settings
 from conformance.comparing.program import Program, Run
@@ -57,20 +55,6 @@ def verdicts() -> list[list[str]]:
     return rows
 
 
-def _after_a_save(command: list[object], port: Path) -> float:
-    """From the save to the end of the report. The port is changed, so that nothing of its runs can be kept."""
-    words = [*map(str, command), "--watch"]
-    with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as watcher:
-        waits = (line for line in watcher.stderr if "Waiting" in line)
-        next(waits)
-        start = time.perf_counter()
-        port.write_bytes(port.read_bytes() + b"\n")
-        next(waits)
-        seconds = time.perf_counter() - start
-        watcher.terminate()
-    return seconds
-
-
 def speed() -> list[list[str]]:
     """Each time is against the bare starts on either side of it."""
     cold, warm, memory = [], [], []
@@ -80,7 +64,7 @@ def speed() -> list[list[str]]:
             command, before = _command(pair, folder, Path(scratch)), bare_start(3)
             start = time.perf_counter()
             process(*command, statuses=(0, 1))
-            seconds = time.perf_counter() - start, _after_a_save(command, folder / pair["port"])
+            seconds = time.perf_counter() - start, after_a_save(command, folder / pair["port"])
             bare = (before + bare_start(3)) / 2
             cold.append(seconds[0] / bare)
             warm.append(seconds[1] / bare)

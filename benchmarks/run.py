@@ -1,7 +1,7 @@
 """Rerun the benchmarks, and rewrite the figures in docs/performance.md and its plot.
 
-    python benchmarks/run.py [library] [growth] [sizes] [harness] [no-fork] [slips] [class] [large-class]
-                             [pairs] [compare] [public-scripts]
+    python benchmarks/run.py [library] [growth] [sizes] [harness] [no-fork] [blind] [slips] [class]
+                             [large-class] [pairs] [compare] [public-scripts]
 
 Each figure is a ratio of two things measured in this run. Sections that are not named keep their figures.
 """
@@ -11,6 +11,7 @@ import re
 import sys
 from pathlib import Path
 
+import checker
 import classes
 import library
 import ports
@@ -20,9 +21,10 @@ SECTIONS = {
     "library": library.ratios,
     "growth": library.growth,
     "sizes": lambda: library.sizes(PAGE.with_name("time-by-size.png")),
-    "harness": classes.checks,
-    "no-fork": classes.without_fork,
-    "slips": classes.slips,
+    "harness": checker.speed,
+    "no-fork": checker.without_fork,
+    "blind": checker.verdicts,
+    "slips": checker.slips,
     "class": lambda: classes.grading(200),
     "large-class": lambda: classes.grading(200, 2000),
     "pairs": ports.verdicts,

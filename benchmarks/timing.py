@@ -7,8 +7,11 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+from statistics import median
 
 import psutil
+
+from conformance.running.octave.program import find
 
 ZBUSLAB = str(Path(sys.executable).with_name("zbuslab"))
 
@@ -42,3 +45,21 @@ def watched(*command: object, statuses: tuple[int, ...] = (0,)) -> tuple[float, 
     if top.returncode not in statuses:
         raise RuntimeError(f"{command} gave status {top.returncode}")
     return time.perf_counter() - start, peak
+
+
+def bare_start(repeats: int = 21) -> float:
+    return median(best(lambda: process(find(), "--norc", "--quiet", "--eval", "1;"), 1) for _ in range(repeats))
+
+
+def after_a_save(command: list[object], script: Path) -> float:
+    """From the save to the end of the report. The script is changed, so that nothing of its runs can be kept."""
+    words = [*map(str, command), "--watch"]
+    with subprocess.Popen(words, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as watcher:
+        waits = (line for line in watcher.stderr if "Waiting" in line)
+        next(waits)
+        start = time.perf_counter()
+        script.write_bytes(script.read_bytes() + b"\n")
+        next(waits)
+        seconds = time.perf_counter() - start
+        watcher.terminate()
+    return seconds

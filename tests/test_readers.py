@@ -1,6 +1,7 @@
 import io
 import json
 import zipfile
+from dataclasses import astuple
 
 import numpy as np
 import openpyxl
@@ -202,7 +203,11 @@ def test_writing_then_reading_restores(tmp_path_factory, net):
             continue
         net.save(folder / f"net.{suffix}")
         back = zl.read(folder / f"net.{suffix}")
-        assert back == net or suffix == "xlsx"  # which keeps 16 digits
+        if suffix == "xlsx":  # which keeps 16 digits
+            assert [each[:2] for each in map(astuple, back.branches)] == [e[:2] for e in map(astuple, net.branches)]
+            np.testing.assert_allclose([each.z for each in back.branches], [e.z for e in net.branches], rtol=1e-15)
+        else:
+            assert back == net
         np.testing.assert_allclose(zl.ybus(back), zl.ybus(net), rtol=1e-12, atol=1e-12)
 
 

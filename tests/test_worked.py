@@ -153,7 +153,8 @@ def test_no_label_touches_anything_and_14_buses_fit_a_slide(cli, page, command):
     for svg in drawings:
         if "Vf" not in svg.text_content():  # a connection's loop surrounds its labels
             assert svg.evaluate(TOUCHING) == []
-        assert "30" in path or (int(svg.get_attribute("width")) <= 1280 and int(svg.get_attribute("height")) <= 720)
+        slides = 2 if "30" in path else 1  # each way, for twice the buses
+        assert int(svg.get_attribute("width")) <= 1280 * slides and int(svg.get_attribute("height")) <= 720 * slides
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -135,7 +135,8 @@ class _Walk:
         interface, largest = self.run.interface, np.nan_to_num(abs(found.values)).max()
         name = interface.function if interface.result.startswith("return") else interface.result
         named = [event for event in self.trace.writes if name in (event.variable, event.variable.rpartition(".")[2])]
-        for event in reversed([*self.trace.writes, *named]):
+        writes: list[Event] = [*self.trace.writes, *named]
+        for event in reversed(writes):
             is_as_large = abs(np.nan_to_num(abs(event.value)).max() - largest) <= 1e-6 + 2 * found.rounding
             if is_as_large and min(event.value.shape) >= len(found.values):
                 return event

@@ -8,12 +8,11 @@ import numpy as np
 from zbuslab.errors import ZbusError, warn
 from zbuslab.matrices.bordering import Builder, element
 from zbuslab.matrices.solver import EPS
-from zbuslab.network.admittance import admittance_matrix
+from zbuslab.network.admittance import SINGULAR, admittance_matrix
 from zbuslab.network.model import Array, Branch, Bus, Network, charging, in_order
 from zbuslab.numbers import show
 
 ROUNDED = 1e-3  # relative: a matrix from a book has about four digits
-SINGULAR = 1e13  # a condition number that leaves no more than three digits
 SAME = 1e-12  # relative: entries that differ by less are equal but for rounding
 
 

@@ -15,7 +15,7 @@ from zbuslab.errors import ZbusError, listed
 from zbuslab.files import PathLike
 from zbuslab.matrices import given, inversion, modification
 from zbuslab.matrices.bordering import eliminate
-from zbuslab.network.admittance import admittance_matrix
+from zbuslab.network.admittance import SINGULAR, admittance_matrix
 from zbuslab.network.model import Array, Branch, Bus, Network, label, row_of
 
 
@@ -151,7 +151,7 @@ class BusMatrix(presenting.Shown, NDArrayOperatorsMixin):
         else:
             order = np.concatenate([rows, np.setdiff1d(np.arange(len(self)), rows)])
             values = np.asarray(self)[np.ix_(order, order)]
-            if len(rows) < len(self) and np.linalg.cond(values[len(rows) :, len(rows) :], 1).real > 1e13:
+            if len(rows) < len(self) and np.linalg.cond(values[len(rows) :, len(rows) :], 1).real > SINGULAR:
                 raise ZbusError("the buses to eliminate are resonant, or cut off from the rest. Keep one of them.")
             eliminate(values, len(rows))
             values = values[: len(rows), : len(rows)].copy()

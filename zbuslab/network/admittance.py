@@ -12,6 +12,8 @@ from zbuslab.errors import ZbusError, listed
 from zbuslab.network.model import Array, Network
 from zbuslab.network.topology import islands
 
+SINGULAR = 1e13  # a condition number that leaves no more than three digits
+
 Triplets = tuple[Array, Array, Array]  # rows, columns, values
 
 
@@ -27,7 +29,7 @@ def coupled_groups(net: Network) -> list[tuple[list[int], Array]]:
         i, j = (members[root[first]].index(k) for k in (first, second))
         z[root[first]][i, j] = z[root[first]][j, i] = zm
     for key, group in members.items():
-        if np.linalg.cond(z[key]) > 1e13:
+        if np.linalg.cond(z[key]) > SINGULAR:
             raise ZbusError(
                 f"the coupled branches {listed(net.branches[k] for k in group)} have a singular impedance matrix. "
                 "Check their mutual impedances."

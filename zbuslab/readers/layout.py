@@ -41,20 +41,8 @@ def header_of(rows: Sequence[Row]) -> int | None:
 def columns_of(rows: list[Row], options: Options, remark: str) -> tuple[list[str | None], list[str], list[Row]]:
     """Each column's role and heading, and the rows of data. `remark` is a comment that stood above them."""
     at = header_of(rows)
-    if paired := at is None:
-        at = _split_ends(rows)
-    if at is None:
-        start = next((k for k, row in enumerate(rows) if is_data(row[1])), len(rows))
-        if not options.columns and start and sum(cell is not None for cell in rows[start - 1][1]) > 2:
-            raise ZbusError(
-                f"row {rows[start - 1][0]}: the headings {listed(quoted(c) for c in rows[start - 1][1] if c)} do not "
-                "name from, to and an impedance. Rename them, or give their meanings with --columns from,to,r,x."
-            )
-        body, names = rows[start:], []
-    else:
-        if early := [number for number, line in rows[:at] if is_data(line) and len(line) == len(rows[at][1])]:
-            raise ZbusError(f"row {early[0]} looks like a branch, but the header is below it. Move the header up.")
-        body, names = rows[at + 1 :], ["" if cell is None else str(cell) for cell in rows[at][1]]
+    has_pairs = at is None and (at := _split_ends(rows)) is not None
+    names, body = _with_no_header(rows, options) if at is None else _below_the_header(rows, at)
     if not body:
         raise ZbusError("it holds no branches. Give one a row, as from,to,r,x.")
     width = max(len(names), *(len(line) for _, line in body))
@@ -62,35 +50,63 @@ def columns_of(rows: list[Row], options: Options, remark: str) -> tuple[list[str
         line += [None] * (width - len(line))
     names += [""] * (width - len(names))
     if at is not None and not options.columns:
-        headed = headings.roles_of(names)
-        counted = [cells.number(line[0]) for _, line in body]
-        if names[0] in ("", "Unnamed: 0") and any(counted == [*range(k, len(body) + k)] for k in (0, 1)):
-            headed[0] = "skip"  # the index that pandas writes
-        first = body[0][1]
-        if first[headed.index("from")] is None and all(cells.number(cell) is None for cell in first):  # a row of units
-            names = [f"{name} {unit or ''}".strip() for name, unit in zip(names, first, strict=True)]
-        if {"z", "shift"} <= set(headed) and not any(
-            (cells.number(line[headed.index("z")]) or 0).imag for _, line in body
-        ):
-            raise ZbusError(
-                f"{quoted(names[headed.index('shift')])} could be the impedance's angle or a phase shift. "
-                "Say which with --columns, calling it polar or shift."
-            )
-        return headed, names, body
+        return *_by_heading(names, body), body
     data = [line for _, line in body if sum(cell is not None for cell in line) > 1]
     used = [k for k in range(width) if names[k] or any(line[k] is not None for line in data)]
     if options.columns:
-        found = headings.named(options.columns)
-        if paired and at is not None:  # the column of pairs has become the last two
-            found.sort(key=lambda role: role in ("from", "to"))
-        if len(found) != len(used):
-            raise ZbusError(
-                f"--columns names {len(found)} columns, and there are {len(used)}. Use skip for the others."
-            )
+        found = _as_named(options, len(used), has_pairs)
     else:
         found = headings.by_position([[cells.number(line[k]) for line in data] for k in used], remark)
     roles = dict(zip(used, found, strict=True))
     return [roles.get(k, "skip") for k in range(width)], [names[k] or roles.get(k) or "" for k in range(width)], body
+
+
+def _with_no_header(rows: list[Row], options: Options) -> tuple[list[str], list[Row]]:
+    start = next((k for k, row in enumerate(rows) if is_data(row[1])), len(rows))
+    if start and not options.columns:
+        number, above = rows[start - 1]
+        if sum(cell is not None for cell in above) > 2:
+            raise ZbusError(
+                f"row {number}: the headings {listed(quoted(cell) for cell in above if cell)} do not "
+                "name from, to and an impedance. Rename them, or give their meanings with --columns from,to,r,x."
+            )
+    return [], rows[start:]
+
+
+def _below_the_header(rows: list[Row], at: int) -> tuple[list[str], list[Row]]:
+    _, header = rows[at]
+    if early := [number for number, line in rows[:at] if is_data(line) and len(line) == len(header)]:
+        raise ZbusError(f"row {early[0]} looks like a branch, but the header is below it. Move the header up.")
+    return ["" if cell is None else str(cell) for cell in header], rows[at + 1 :]
+
+
+def _by_heading(names: list[str], body: list[Row]) -> tuple[list[str | None], list[str]]:
+    """The roles, and the headings with their units if a row of those is below them."""
+    roles, lines = headings.roles_of(names), [line for _, line in body]
+    counted = [cells.number(line[0]) for line in lines]
+    if names[0] in ("", "Unnamed: 0") and any(counted == [*range(k, len(lines) + k)] for k in (0, 1)):
+        roles[0] = "skip"  # the index that pandas writes
+    first = lines[0]
+    if first[roles.index("from")] is None and all(cells.number(cell) is None for cell in first):
+        names = [f"{name} {unit or ''}".strip() for name, unit in zip(names, first, strict=True)]
+    if "z" in roles and "shift" in roles:
+        impedances = (cells.number(line[roles.index("z")]) or 0 for line in lines)
+        if not any(z.imag for z in impedances):
+            raise ZbusError(
+                f"{quoted(names[roles.index('shift')])} could be the impedance's angle or a phase shift. "
+                "Say which with --columns, calling it polar or shift."
+            )
+    return roles, names
+
+
+def _as_named(options: Options, count: int, has_pairs: bool) -> list[str | None]:
+    assert options.columns
+    roles = headings.named(options.columns)
+    if has_pairs:  # that column has become the last two
+        roles.sort(key=lambda role: role in ("from", "to"))
+    if len(roles) != count:
+        raise ZbusError(f"--columns names {len(roles)} columns, and there are {count}. Use skip for the others.")
+    return roles
 
 
 def _split_ends(rows: list[Row]) -> int | None:

@@ -81,7 +81,7 @@ def _with_a_draft(prober: Prober, draft: Draft, look: Look) -> tuple[str, str]:
     if interface.result and (control := confirmation.control(prober, interface)) and control.strength < 0:
         return understood, control.claim
     if look.run.unsupported:
-        return understood, look.run.unsupported
+        return understood, f"no network went in by the best reading of it, under which {look.run.unsupported}"
     given = f"{missing[0]} is not beside it, and given a network in its place" if missing else "given a network"
     if look.election.every and matrices.named(name := look.election.result.best.name):
         return understood, f"{given}, no entry of {name} was one of that network's"

@@ -70,13 +70,12 @@ def learn(
             if sound:
                 break
     found = confirmed[-1] if confirmed else _last_resort(prober, every, tried)
-    for statement in [
-        each for each, failure in driver.original.skipped.items() if found and failure.message != ENDLESS
-    ]:
-        del driver.original.skipped[
-            statement
-        ]  # it may have failed only under a wrong draft. If not, it soon fails again
-    return found or refusal.of(prober, tried, reasons)
+    if found is None:
+        return refusal.of(prober, tried, reasons)
+    # A statement may have failed only under a wrong draft. If not, it soon fails again.
+    skipped = driver.original.skipped
+    driver.original.skipped = {each: failure for each, failure in skipped.items() if failure.message == ENDLESS}
+    return found
 
 
 def _may_replace(right: Interface, earlier: Interface) -> bool:
@@ -131,7 +130,7 @@ def _promising(prober: Prober, every: Sequence[Draft], confirmed: Sequence[Readi
     looks = 0
     for changed in range(MAX_CHANGED + 1):
         doubtful = []  # a Y-bus with a row to spare may only have been given a reference that it does not have
-        for draft, interface in ((draft, each) for draft in every for each in draft.variants(changed)):
+        for draft, interface in ((one, each) for one in every for each in one.variants(changed)):
             if prober.exhausted or looks >= MAX_LOOKS or (changed and confirmed):
                 break
             if draft in nearest and nearest[draft].witness:

@@ -2,6 +2,7 @@
 
 import atexit
 import contextlib
+import importlib.util
 import io
 import logging
 import os
@@ -13,6 +14,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import psutil
 
 from conformance.running import processes, sandbox
@@ -23,6 +25,7 @@ from zbuslab.errors import ZbusError
 
 ANSWERS_WITHIN = 120  # seconds for a call that takes a fiftieth of one, or a few on a laptop that is swapping
 _IMPORTING = threading.Lock()
+_NAMED_BY_SCIPY = ("f2py", "testing")  # as oct2py imports it. They are not used, and take a start of Octave to load
 
 
 @contextlib.contextmanager
@@ -37,9 +40,19 @@ def _environment(**variables: str) -> Iterator[None]:
         os.environ.update(saved)
 
 
+def _put_off(part: str) -> None:
+    """Have a part of NumPy loaded when it is first used, and not when it is named."""
+    if (name := f"numpy.{part}") not in sys.modules and (spec := importlib.util.find_spec(name)) and spec.loader:
+        spec.loader = importlib.util.LazyLoader(spec.loader)
+        sys.modules[name] = vars(np)[part] = importlib.util.module_from_spec(spec)
+        spec.loader.exec_module(sys.modules[name])
+
+
 def _oct2py() -> Any:
     """Importing oct2py starts a spare Octave. Put that off until somebody asks for it."""
     if "oct2py" not in sys.modules:
+        for part in _NAMED_BY_SCIPY:
+            _put_off(part)
         quiet = io.StringIO()
         nothing = _environment(OCT2PY_EXECUTABLE="/no/spare/octave", OCTAVE_EXECUTABLE="/no/spare/octave")
         with nothing, contextlib.redirect_stdout(quiet), contextlib.redirect_stderr(quiet):
@@ -66,6 +79,18 @@ def _within(root: Path) -> Iterator[None]:
             yield
     finally:
         tempfile.tempdir, vars(atexit)["register"] = saved
+
+
+@contextlib.contextmanager
+def _unasked_for_its_version() -> Iterator[None]:
+    """oct2py would start a whole Octave only for that. This is its private side, so it may not be there."""
+    engine = sys.modules["octave_kernel.kernel"].OctaveEngine
+    asking = getattr(engine, "_validate_executable", None)
+    engine._validate_executable = lambda *_: ""
+    try:
+        yield
+    finally:
+        engine._validate_executable = asking
 
 
 def _named(found: Path) -> tuple[str, dict[str, str]]:
@@ -96,7 +121,7 @@ class OctaveSession(Session):
             oct2py = _oct2py()
         with STARTING:
             try:
-                with _environment(**variables), _within(self.root):
+                with _environment(**variables), _within(self.root), _unasked_for_its_version():
                     self._octave = oct2py.Oct2Py(
                         executable=shlex.join(command),
                         temp_dir=str(exchange),
@@ -128,9 +153,7 @@ class OctaveSession(Session):
             self._octave.feval("zbl_spawn", nout=0)
 
     def _stop(self) -> None:
-        with contextlib.suppress(
-            AttributeError
-        ):  # our one use of oct2py's private side, which saves a tenth of a second
+        with contextlib.suppress(AttributeError):  # oct2py's private side again, which saves a tenth of a second
             self._octave._engine.repl.child.ptyproc.delayafterclose = 0
         with contextlib.suppress(Exception):
             self._octave.exit()
