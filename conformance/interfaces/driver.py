@@ -154,8 +154,10 @@ class Driver:
             return replace(run, unsupported=str(reason))
         return run
 
-    def _whose(self, failure: Failure) -> Failure:
+    def _whose(self, failure: Failure) -> Failure | None:
         """An answer that the script cannot read is our failure, and so is the want of what we left out."""
+        if bystanders.left_undefined(self.script, failure, self.original.cut):
+            return None  # an output of its function that is worked out after the result
         asked = {(each.node.source.name, each.node.line) for each in self.script.questions}
         if (failure.file, failure.line) in asked and failure.message.startswith(_UNREADABLE):
             raise Unsupported(f"it was not understood in what form line {failure.line} wants its answer")

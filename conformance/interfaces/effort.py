@@ -18,7 +18,7 @@ NODES = 900  # of the script's trees
 EVENTS = 15  # questions, and matrices shown
 NOTES = 200  # of a trace
 BRANCHES = 12  # of the network, and the time goes with the square of that
-TURNS = {"matlab": 40, "python": 800}  # of a loop that never ends, for each branch
+TURNS = {"matlab": 400, "python": 4000}  # of a loop that never ends, for each branch
 WORKBOOK = 2  # runs, to write and to read a workbook or a DataFrame
 TIMEOUT = 300  # runs, for one that takes all of its time
 SLOW = 1 / 16  # of its time, from which a run is timed
@@ -41,6 +41,6 @@ class Effort:
         if transcript.failure and transcript.failure.message == ENDLESS:
             counted += turns * branches / self._turns
         share = transcript.seconds / self._timeout
-        timed = TIMEOUT * share if share > SLOW else 0
+        timed = TIMEOUT * share if share > SLOW or transcript.stopped else 0
         self.slow += timed if branches <= BRANCHES else 0
         self.spent += max(counted, timed)

@@ -12,7 +12,7 @@ from conformance.source.script import Script
 
 NOT_RUN = "it was not run, because the runs before it took all the time that a check may take"
 SMALL = 10  # buses of a network that no script needs long for
-HURRY = 8  # such a run gets this part of the time, once one endless loop has had all of it
+HURRY = 16  # such a run gets this part of the time, once one endless loop has had all of it
 LEEWAY = 5  # but at least this many times as long as the slowest run that ended
 
 Files = dict[str, bytes]

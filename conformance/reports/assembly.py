@@ -82,6 +82,9 @@ def refused(script: Script, suite: Sequence[Case], refusal: Refusal, found: Find
     is_about_the_failure = refusal.failure and (refusal.attempts or refusal.failure.kind == "gap")
     failure = refusal.failure if is_about_the_failure else None
     reason, task = str(failure or refusal.puzzle), suite[0].task
+    understood = refusal.understood
+    if refusal.failure and refusal.failure.kind == "timeout":
+        understood += " As handed in, it did not finish."
     if refusal.form and any(case.task == refusal.form.task for case in suite):
         task = refusal.form.task
     cases = [
@@ -94,7 +97,7 @@ def refused(script: Script, suite: Sequence[Case], refusal: Refusal, found: Find
         tuple(cases),
         None,
         reason,
-        (refusal.understood,) if refusal.understood and not failure else (),
+        (understood,) if understood and not failure else (),
         form=refusal.form,
         task=task.name,
         slips=_in_cells(found.slips, script),

@@ -30,6 +30,7 @@ MAX_LEADS = 3  # edits that helped, which are built on
 MAX_EDITS = 3  # in one mend
 SHARING = 0.4  # how far a crowd of like edits counts against each. At 1 a wrong subscript would be tried too late
 AS_LIKELY = 2  # in odds. A smaller edit that is rarer than this only works round the slip from somewhere else
+REORDERED = 0.5  # of a failure, for the right matrix with its rows out of order
 OFFERED = 150  # edits that are thought of in the time of one run
 _WORD = re.compile(r"\w+|\S")
 
@@ -88,24 +89,20 @@ class Mender:
             words = np.inf if is_rarer else size(offer, trials.script)
             if best and words >= best.words and not self._passes(trials, offer, best.doubts[:1]):
                 continue
-            if not (
-                self._is_promising(trials, place, offer, leads) and (tried := self.proof.tried(trials, offer.edits))
-            ):
+            is_promising = self._is_promising(trials, place, offer, leads)
+            if not (is_promising and (tried := self.proof.tried(trials, offer.edits))):
                 continue
-            left = sum(
-                0.5 if smallest.only_reordered(run) else 1 for run in tried.left
-            )  # rows out of order are half right
+            left = sum(REORDERED if smallest.only_reordered(run) else 1 for run in tried.left)
+            doubts = sorted(tried.left, key=lambda run: (len(run.departures), len(run.edges)))
+            is_partial = bool(doubts) and not doubts[0].departures
             if best and (left, words) >= best[:2]:
                 continue
-            mend, failing = (
-                (*made, Edited(offer, trials, trials.edited(offer.edits, tried.right))),
-                [run.case for run in tried.left],
-            )
+            if best and is_partial and not _overlap(offer, best.mend[-1].offer, trials.script):
+                continue  # two like slips can be half made up for by spoiling a right line that feeds them both
+            mend = (*made, Edited(offer, trials, trials.edited(offer.edits, tried.right)))
+            failing = [run.case for run in tried.left]
             if (objection := self.proof.objection(mend, failing)) is None:
-                doubts = sorted(tried.left, key=lambda run: (len(run.departures), len(run.edges)))
-                further = (
-                    LOOK_FOR_MORE if doubts and not doubts[0].departures else LOOK_FURTHER * size(offer, trials.script)
-                )
+                further = LOOK_FOR_MORE if is_partial else LOOK_FURTHER * size(offer, trials.script)
                 stop = min(self.effort.spent + min(further, LOOK_FOR_MORE), stop if best else FOR_MENDING)
                 best = _Proved(left, size(offer, trials.script), mend, [run.case for run in doubts])
             elif objection.still:
@@ -163,13 +160,20 @@ def _before(edit: Edit, made: Iterable[Edit]) -> Edit:
     return edit._replace(start=edit.start - shift, end=edit.end - shift)
 
 
+def _overlap(one: Offer, other: Offer, script: Script) -> bool:
+    """Whether they change a line in common."""
+    ours, theirs = ({(e.file, script.sources[e.file].line(e.start)) for e in each.edits} for each in (one, other))
+    return bool(ours & theirs)
+
+
 def size(offer: Offer, script: Script) -> int:
-    """How many words and signs it changes."""
+    """How many words and signs it changes. Two that only go count as one, so `n-1` becomes `n` before it becomes `n+1`."""
     total = 0
     for edit in offer.edits:
         old = Counter(_WORD.findall(script.sources[edit.file].text[edit.start : edit.end]))
         new = Counter(_WORD.findall(edit.new))
-        total += max((old - new).total(), (new - old).total(), 1)
+        gone, added = (old - new).total(), (new - old).total()
+        total += max(gone, added) if added else max(gone // 2, 1)
     return total
 
 

@@ -57,7 +57,7 @@ def test_words_break_a_tie_and_the_reason_says_so():
     [
         (1 / (1j * AMOUNTS), 1j, True, True),  # X alone
         (1 / (AMOUNTS + 0.4j), 1, True, False),  # R beside an X
-        (1 / (0.1 + 1j * AMOUNTS / 121), 1j / 121, True, False),  # X in ohms
+        (1 / ((0.1 + 1j * AMOUNTS) / 121), 1j / 121, True, False),  # X in ohms
         (0.5j * AMOUNTS - 5j, 0.5j, False, False),  # half of the charging
         (AMOUNTS + 0j, 1, False, True),  # an admittance
     ],

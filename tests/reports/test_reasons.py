@@ -15,7 +15,7 @@ REAL = """function Z = zbus(data)
 Y = zeros(max(max(data(:, 1:2))) + 1);
 for k = 1:size(data, 1)
     e = data(k, 1:2) + 1;
-    Y(e, e) = Y(e, e) + [1 1; 1 1] / (1i * data(k, 3));
+    Y(e, e) = Y(e, e) + [1 -1; -1 2] / (1i * data(k, 3));
 end
 Z = inv(Y(2:end, 2:end));
 """
@@ -28,7 +28,7 @@ def test_explain_gives_the_evidence_for_each_reading_and_for_the_mend(cli, octav
 
 
 def matrix(report, key):
-    found = report["slips"][0]["example"][key]
+    found = report["slips"][0]["smallest"][key]
     return np.array(found["real"]) + 1j * np.array(found["imag"])
 
 

@@ -103,7 +103,7 @@ def test_a_script_can_read_what_it_wrote(run, suffix, code):
 
 
 def test_a_misspelt_variable_is_not_taken_for_a_program(run):
-    assert run("x = link(2);").failure[:2] == ("error", "'link' undefined")
+    assert run("links = 1:3; x = link(2);").failure[:2] == ("error", "'link' undefined")
 
 
 @pytest.mark.parametrize(

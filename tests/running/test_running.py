@@ -211,7 +211,7 @@ def test_a_script_that_kills_its_parent_or_leaves_a_child(confined):
     ("setting", "death"), [("auto", "kill"), ("off", "kill"), ("portable", "kill"), ("portable", "terminate")]
 )
 def test_nothing_outlives_the_command(octave, tmp_path, setting, death):
-    (tmp_path / "hang.m").write_text("fclose(fopen('begun', 'w')); while true, end")
+    (tmp_path / "hang.m").write_text(scripts.function(first="fclose(fopen('begun', 'w')); for k = 1:1e12, end\n"))
     environment = os.environ | {"ZBUSLAB_SANDBOX": setting, "TMPDIR": str(tmp_path)}
     with subprocess.Popen(
         [sys.executable, "-m", "zbuslab", "conform", "hang.m", "--timeout", "60"], cwd=tmp_path, env=environment
@@ -227,7 +227,8 @@ def test_nothing_outlives_the_command(octave, tmp_path, setting, death):
 
 
 def test_a_hanging_script_is_a_timeout(check):
-    assert {case.status for case in check("while true, end", timeout=0.4).cases} == {"timeout"}
+    report = check("while true, end", timeout=0.4)
+    assert (report.verdict, report.slips) == ("unchecked", ()) and "did not finish" in report.tried[0]
     assert check("n = input('Number of buses'); while n, end", timeout=0.4).verdict == "unchecked"  # our answer did it
     report = check(scripts.function(first="while rows(data) == 7, end\n"), timeout=0.4)
     assert {case.name for case in report.cases if case.status == "timeout"} >= {"long-chain"}

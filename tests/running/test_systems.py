@@ -46,7 +46,7 @@ def test_starting_from_an_awkward_place(octave, tmp_path, start):
     assert [(slip["cause"], bool(slip["mend"])) for slip in json.loads(done.stdout)["slips"]] == [("last-bus", True)]
     assert not os.listdir(home / "Temp")
     assert (home / "My Lab/octave-workspace").exists()
-    assert WINDOWS not in start or starts.read_text().count("\n") == 3
+    assert WINDOWS not in start or starts.read_text().count("\n") == 2
 
 
 def test_finding_octave(tmp_path, monkeypatch, cli):

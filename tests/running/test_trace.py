@@ -3,14 +3,16 @@ import pytest
 import scripts
 from oracles import close
 
-from conformance.interfaces.driver import Driver, Settings
+from conformance.interfaces.driver import Driver
 from conformance.interfaces.learning.search import learn
+from conformance.interfaces.runner import Runner, Settings
 from conformance.running.trace import Trace
 from conformance.running.transcript import Limits
 from conformance.source.loading import load
 from conformance.source.script import Copy, Inputs
 from conformance.source.watching import Watch
 from conformance.tasks import suites
+from conformance.tasks.zbus import ZBUS
 
 
 @pytest.fixture
@@ -61,9 +63,9 @@ def test_tracing_leaves_what_a_script_can_see_of_itself(run):
 @pytest.mark.parametrize("path", planting.STYLES, ids=lambda path: path.name)
 def test_tracing_never_changes_a_result(sessions, path):
     script = load(path)
-    driver = Driver(script, sessions[script], Settings())
-    interface = learn(driver).interface
-    for case in suites.suite(3, 4, tasks=["zbus"])[-4:]:
+    driver = Driver(script, Runner(script, sessions[script], Settings()))
+    interface = learn(driver, [ZBUS]).interface
+    for case in suites.suite(3, 4, tasks=[ZBUS])[-4:]:
         plain, traced = driver.run(case, interface), driver.run(case, interface, copy=Copy(Watch.VALUES, turns=999))
         assert (traced.transcript.failure, traced.unsupported) == (plain.transcript.failure, plain.unsupported)
         assert traced.trace.events

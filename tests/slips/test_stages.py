@@ -43,7 +43,7 @@ def test_a_failure_that_depends_on_the_values_is_left_whole(trials):
     ("old", "new", "how", "expected"),
     [
         ("Zbus(a, a) + zb]", "Zbus(a, a) - zb]", How.WRONG, 0.65j),
-        ("d = Zbus(:, a) - Zbus(:, b)", "d = Zbus(:, a) + Zbus(:, b)", How.WRONG, None),
+        ("d = Zbus(:, a) - Zbus(:, b)", "d = Zbus(:, a) - 1.3 * Zbus(:, b)", How.WRONG, None),
         ("Zbus(:, b) * Zbus(b, :)", "Zbus(:, b + 9) * Zbus(b, :)", How.CRASH, None),
     ],
 )

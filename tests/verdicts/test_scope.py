@@ -44,6 +44,15 @@ def test_the_scope_comes_first(check, rest, then):
     assert then in report.summary.partition("matches")[0]
 
 
+@pytest.mark.parametrize(("sign", "verdict", "status"), [("-", "right", "match"), ("+", "wrong", "diverges")])
+@pytest.mark.parametrize("outputs", ["I", "[Ybus, I]", "[I, Ybus]"])
+def test_an_output_that_follows_the_result_is_no_crash(check, outputs, sign, verdict, status):
+    text = f"function {outputs} = f(data)\n{STAMPS.replace('-1', sign + '1')}I = Ybus * ones(n, 1) * 2;\n"
+    report = check(text, "f.m", budget=0)
+    assert report.verdict == verdict
+    assert {(case.status, case.message) for case in report.cases if case.status != "unsupported"} == {(status, "")}
+
+
 @pytest.mark.parametrize("remark", ["Enter the data carefully", "from to R X B(total)", "from to R X B/2", "in ohms"])
 def test_a_comment_makes_no_right_script_wrong(check, remark):
     report = check(f"% {remark}\n{CHARGED}")

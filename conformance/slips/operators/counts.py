@@ -98,7 +98,8 @@ def _others(slot: Node, material: Material) -> Texts:
         yield from ((Odds.COMMON, name) for name in material.names(scope, "array"))
     for name in material.names(scope, "whole", ""):
         value = material.value(name, scope)
-        if value in material.rows and now not in material.rows:
+        is_the_other_end = any(pair.keys() == {slot.text, name} for pair in material.ends(scope))
+        if is_the_other_end or (value in material.rows and now not in material.rows):
             yield Odds.USUAL, name
         else:
             yield Odds.RARE if value in (None, now) else Odds.COMMON, name
@@ -114,7 +115,7 @@ def _in_a_formula(node: Node, material: Material) -> bool:
     return _counts(node, material) and node.statement.kind != "loop"
 
 
-@operator("off-by-one", _in_a_formula, ("x = Z(p + 1, q);", "x = Z(p, q);"), ("x = Z[p, q]", "x = Z[p, q - 1]"))
+@operator("off-by-one", _in_a_formula, ("x = Z(p + 1, q);", "x = Z(p, q);"), ("x = Z[p, q]", "x = Z[p, q-1]"))
 def _off_by_one(slot: Node, material: Material) -> Edits:
     return _everywhere(slot, _nearby(slot, material))
 

@@ -20,6 +20,7 @@ class Material:
         self.names = cache(self._names)
         self.subscripts = cache(self._subscripts)
         self.terms = cache(self._terms)
+        self.ends = cache(self._ends)
         self.buses = cache(self._buses)
 
     @cached_property
@@ -95,16 +96,21 @@ class Material:
         rows = {row for bus in step.existing if (row := step.row_of(bus)) is not None}
         return {row + self.script.first_index for row in rows}
 
-    def _buses(self, scope: Node) -> list[str]:
-        """Ways to write the row of one of the branch's buses, from the variables that held its two ends."""
-        if not (branch := self.place.step.branch):
-            return []
+    def _ends(self, scope: Node) -> list[dict[str, int]]:
+        """Each pair of variables that held the two ends of the branch, with their values. If the script's steps
+        cannot be seen, it is the last branch, without which the smallest network would not fail."""
+        branch = self.place.step.branch or self.place.step.run.edges[-1]
         values = {name: value for name in self.names(scope, "whole") if (value := self.value(name, scope)) is not None}
+        pairs = (dict(pair) for pair in combinations(values.items(), 2))
+        low, high = sorted(branch[:2])
+        return [pair for pair in pairs if min(pair.values()) - low == max(pair.values()) - high in (-1, 0, 1)]
+
+    def _buses(self, scope: Node) -> list[str]:
+        """Ways to write the row of one of the branch's buses."""
         found: dict[str, int] = {}
-        for u, v in combinations(values, 2):
-            low, high = sorted((values[u], values[v]))
-            if low - min(branch[:2]) == high - max(branch[:2]) in (-1, 0, 1):
-                found |= {u: values[u], v: values[v], f"min({u},{v})": low, f"max({u},{v})": high}
+        for pair in self.ends(scope):
+            both = ",".join(pair)
+            found |= pair | {f"min({both})": min(pair.values()), f"max({both})": max(pair.values())}
         steps = {0: "", 1: "+1", -1: "-1"}
         written = [
             text + steps[row - value] for text, value in found.items() for row in self.rows if row - value in steps

@@ -53,8 +53,8 @@ def _summed(statement: Node, material: Material) -> list[Edit]:
 @operator(
     "accumulate",
     of_kind("assign"),
-    ("Z(p, q) = -zb;", "Z(p, q) = Z(p, q)-zb;"),
-    ("Z[p, p] = zb; Z[q, q] = zb", "Z[p, p] += zb; Z[q, q] += zb"),
+    ("Z(p, q) = -zb;", "Z(p, q) = Z(p, q) - zb;"),
+    ("if n: Z[p, p] = zb; Z[q, q] = zb", "if n: Z[p, p] += zb; Z[q, q] += zb"),
     ("Z[p, q] += zb", "Z[p, q] -= zb"),
 )
 def _accumulate(statement: Node, material: Material) -> Edits:

@@ -7,7 +7,7 @@ from hypothesis import given
 from oracles import close, exact_reactances, networks, nodal, random_network, reordered, seeds
 
 import zbuslab as zl
-from zbuslab.matrices import building, factors, inversion, takahashi
+from zbuslab.matrices import building, factors, inversion, methods, takahashi
 
 METHODS = ["auto", "building", "inverse", "injection"]
 
@@ -75,12 +75,12 @@ def test_the_fast_routes_are_right_before_any_fallback():
     for found in (solver.lu.factors(), factors.star_mesh(solver.circuit)):
         close(inversion.Tree(found).sweep(solver.circuit.node), right)
         close(takahashi.diagonal(found), right.diagonal())
-    close(zl.methods._built(net), right)
+    close(methods._built(net), right)
 
 
 @given(networks)
 def test_building_is_right_before_any_fallback(net):
-    close(zl.methods._built(net), np.linalg.inv(nodal(net)))
+    close(methods._built(net), np.linalg.inv(nodal(net)))
 
 
 def test_the_students_page_builds_the_matrix_by_itself():

@@ -144,7 +144,7 @@ def test_a_large_matrix_is_abridged():
 
 
 def test_the_notebook():
-    notebook = nbformat.read(Path(__file__).parent.parent / "examples/lab.ipynb", 4)
+    notebook = nbformat.read(Path(__file__).parents[2] / "examples/lab.ipynb", 4)
     nbclient.NotebookClient(notebook, timeout=120).execute()
     shown = [output["data"] for cell in notebook.cells for output in cell.get("outputs", []) if "data" in output]
     assert "<svg" in shown[0]["image/svg+xml"]
