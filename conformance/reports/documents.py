@@ -80,7 +80,7 @@ def _witness(report: Report, whole: bool) -> list[Block]:
     ]
     blocks += [Code("\n".join(witness.changes))] if witness.changes else []
     blocks.append(
-        Text(f"It should give [{witness.expected}]. --failing DIR writes a copy that is ready to run.", "close")
+        Text(f"The right matrix is [{witness.expected}]. --failing DIR writes a copy that is ready to run.", "close")
     )
     if whole:
         blocks.append(Fold(f"That copy: {witness.run}", [Code(witness.files[witness.run].decode())]))

@@ -167,7 +167,7 @@ def _overlap(one: Offer, other: Offer, script: Script) -> bool:
 
 
 def size(offer: Offer, script: Script) -> int:
-    """How many words and signs it changes. Two that only go count as one, so `n-1` becomes `n` before it becomes `n+1`."""
+    """How many words and signs it changes. Two that only go count as one, so that `n` is as near `n-1` as `n+1` is."""
     total = 0
     for edit in offer.edits:
         old = Counter(_WORD.findall(script.sources[edit.file].text[edit.start : edit.end]))

@@ -250,18 +250,28 @@ class _Finder:
                 seen[name] += 1
                 yield replace(datum, name=name if seen[name] == 1 else f"{name}#{seen[name]}")
 
-    def sizes(self) -> Iterator[Datum]:
-        """Whole numbers that stand where a size or the limit of a loop does."""
-        for node in self.source.nodes:
-            if node.kind == "number" and node.text.isdigit() and int(node.text) > 1 and node not in self.taken:
-                holder = (
-                    node.parent
-                    if node.parent and node.parent.kind not in ("list", "keyword")
-                    else node.parent and node.parent.parent
+    def inline(self) -> Iterator[Datum]:
+        """Whole numbers that stand where a size or the limit of a loop does, and fractions that go into an entry."""
+        for node in (node for node in self.source.nodes if node.kind == "number" and node not in self.taken):
+            if (value := number(node, {})) is None:
+                continue
+            if node.text.isdigit():
+                is_data = value.real > 1 and self._is_a_size(node)
+            else:
+                is_data = value not in (1j, round(value.real, 0)) and any(
+                    t.kind == "index" for t in node.statement.targets
                 )
-                limit = holder is not None and holder.kind == "range" and holder.parent is holder.statement
-                if limit or (holder and holder.callee in (*MAKERS, "range", *self.own)):
-                    yield Datum(f"{node.text}{INLINE}{node.line}", "number", (node,), [[complex(node.text)]])
+            if is_data:
+                yield Datum(f"{node.text}{INLINE}{node.line}", "number", (node,), [[value]])
+
+    def _is_a_size(self, node: Node) -> bool:
+        holder = node.parent
+        if holder and holder.kind in ("list", "keyword"):
+            holder = holder.parent
+        if holder is None:
+            return False
+        is_a_limit = holder.kind == "range" and holder.parent is holder.statement
+        return is_a_limit or holder.callee in (*MAKERS, "range", *self.own)
 
 
 def _rows(node: Node) -> list[list[Node]]:
@@ -307,7 +317,7 @@ def written_in(sources: Sequence[Source], own: Collection[str]) -> dict[str, Dat
         for statement in source.statements:
             if statement.kind in ("assign", "do", "jump") and statement.parts and statement not in finder.taken:
                 data += finder.in_statement(statement)
-        for datum in filter(None, [*data, *finder.sizes()]):
+        for datum in filter(None, [*data, *finder.inline()]):
             twin, scope = found.get(datum.name), datum.nodes[0].scope
             if twin and twin.nodes[0].scope is not scope and len(twin.cells[0]) != len(datum.cells[0]):
                 datum, twin = replace(datum, name=f"{datum.name} in {scope.op or source.name}"), None

@@ -14,13 +14,14 @@ from conformance.interfaces.results import Found
 from conformance.interfaces.run import Run, alike
 from conformance.interfaces.spec import Interface
 from conformance.source import flow
-from conformance.source.script import Script, identity
+from conformance.source.script import Script, identity, inverts
 from conformance.source.tree import Node
 from conformance.tasks.suites import TASKS
 from conformance.verdicts.judge import Judge
 from zbuslab.errors import listed
 
 MAX_NAMED = 6  # of the things that were not judged
+_ARITHMETIC = ("*", "/", "\\", "^", "**", "@")
 
 
 class Scope(NamedTuple):
@@ -108,9 +109,7 @@ def _assigned(statements: Sequence[Node]) -> list[str]:
 def _computes(statement: Node, script: Script) -> bool:
     """By arithmetic on variables, and not by picking, typing or wording something."""
     parts = list(statement.parts[-1].walk())
-    works = any(
-        each.op.lstrip(".") in ("*", "/", "\\", "^", "**", "@") or each.callee in script.defined for each in parts
-    )
+    works = any(each.op.lstrip(".") in _ARITHMETIC or each.callee in script.defined or inverts(each) for each in parts)
     sums = any(each.op in ("+", "-") and each.kind == "binary" and not each.parts[1].text.isdigit() for each in parts)
     variables = any(each.text in script.variables for each in parts if each.kind == "name")
     return (works or sums) and variables and not any(each.kind == "string" for each in parts[:2])

@@ -39,7 +39,7 @@ def of(judge: Judge, case: Case) -> Witness:
     remark = [f"The {case.task.title} of the network in this copy is", *(f"  {row}" for row in rows)]
     heading = "".join(f"\n{'#' if python else '%'} {line}" for line in remark) + "\n"
     call = _call(script, inputs)
-    edits = [*script.typed_in(inputs), *_showing(script, interface.result if not call else "")]
+    edits = [*script.typed_in(inputs), *_showing(script, inputs, interface.result)]
     files = {name: applied(each.text, [e for e in edits if e.file == name]) for name, each in script.sources.items()}
     run = main = PurePath(script.name).with_suffix(script.suffix).name
     files[main] = files.pop(script.name)
@@ -84,13 +84,17 @@ def _call(script: Script, inputs: Inputs) -> list[str]:
     return [*setting, f"{outputs}{stem if stem.isidentifier() else inputs.function}({arguments})"]
 
 
-def _showing(script: Script, result: str) -> list[Edit]:
-    """The result is shown once it is there, since what follows may need the script's own network."""
-    top = [node for node in script.main.root.body if node.kind != "function"]
+def _showing(script: Script, inputs: Inputs, result: str) -> list[Edit]:
+    """The result is shown once it is there, since what follows may need the script's own network. One that a function
+    returns is shown by the call."""
+    if any(result in function.outputs for function in script.functions if function.name == inputs.function):
+        return []
+    top = [node for node in script.defined.get(inputs.function, script.main.root).body if node.kind != "function"]
     writes = [node for node in top if any(t.variable == result for each in node.walk() for t in each.targets)]
     if not writes or result == results.PRINTED:
         return []
     source = script.main
     end = source.starts[row := source.row(writes[-1].end)] + len(source.lines[row])
     showing = f"print({result})" if script.language == "python" else f"disp({result})"
-    return [Edit(source.name, end, end, f"\n{showing}")]
+    indent = source.text[source.starts[source.row(writes[-1].start)] : writes[-1].start]
+    return [Edit(source.name, end, end, f"\n{indent if indent.isspace() else ''}{showing}")]

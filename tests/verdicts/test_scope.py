@@ -82,6 +82,30 @@ end
     assert (report.verdict, report.slips[0].line) == ("wrong", line_of(text, "Z(:, n)"))
 
 
+@pytest.mark.parametrize(
+    ("start", "extra"),
+    [
+        ("xg = 0.2;\n" + YBUS, "1 / (1i * xg)"),
+        ("xg = input('Reactance of the generator: ');\n" + YBUS, "1 / (1i * xg)"),
+        ("function Ybus = f(data, bc)\n" + STAMPS, "1i * bc"),
+        (YBUS, "0.05i"),
+    ],
+)
+def test_a_shunt_of_its_own_is_a_note_and_no_slip(check, start, extra):
+    text = f"{start}Ybus(1, 1) = Ybus(1, 1) + {extra};\n"
+    report = check(text, "f.m")
+    assert (report.verdict, report.slips) == ("right", ()) and "adds nothing" in report.notes[0]
+    assert check(text.replace("Ybus(e, e) + ", ""), "f.m", budget=0).verdict in ("wrong", "unchecked")
+
+
+def test_a_list_that_is_picked_from_by_a_search_is_understood(check):
+    asking = "".join(f"{name} = input('{name}? ');\n" for name in ("F", "T", "X", "HB"))
+    text = asking + "data = [F(:), T(:), 0 * X(:), X(:)];\n" + STAMPS
+    text += "for k = 1:n\n  at = find(F == k | T == k);\n  Ybus(k, k) = Ybus(k, k) + 1i * sum(HB(at));\nend\n"
+    report = check(text)
+    assert (report.verdict in ("right", "unchecked"), report.slips) == (True, ())
+
+
 def test_a_script_that_runs_as_handed_in_is_never_broken(check):
     report = check(YBUS.replace("n = max", "assert(data(1, 4) == 0.06 && numel(data) == 12);\nn = max"))
     assert report.verdict != "broken"

@@ -59,6 +59,9 @@ def _around(main: Listing, every: Sequence[Listing], joining: Sequence[Listing],
     yield {main: "lines" if apart else "branches"} | beside
     if any(pool == "shunts" and _may_list_every_bus(each) for each, pool in beside.items()):
         yield {main: "lines"} | {each: "buses" if pool == "shunts" else pool for each, pool in beside.items()}
+    unsized = [each for each, pool in beside.items() if pool == "buses" and each.length is None and not each.asked]
+    if unsized:  # a loop over the buses may pick the lines at each
+        yield {main: "branches"} | beside | dict.fromkeys(unsized, "lines")
     if beside:
         yield {main: "branches"} | {each: pool for each, pool in beside.items() if pool in ("lines", "mutuals")}
 

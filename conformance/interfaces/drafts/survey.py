@@ -134,7 +134,18 @@ class Survey:
         if way == Way.FILES:
             return Shape.TABLE
         of_branches = only.kind in (Kind.BUS, Kind.AMOUNT) and only.label in ("from", "to", "r", "x", "z")
-        return Shape.VECTOR if use.picked or kinds & {"measured", "array"} or of_branches else Shape.NUMBER
+        is_subscripted = use.picked or any(node.variable in use.names for node in self.script.find("index"))
+        is_a_list = is_subscripted or kinds & {"measured", "array"} or (of_branches and self._asks_for_all_the_ends)
+        return Shape.VECTOR if is_a_list else Shape.NUMBER
+
+    @cached_property
+    def _asks_for_all_the_ends(self) -> bool:
+        """In one answer, so that the impedances will come in one too."""
+        asked = [(each.text, self.uses[each.key][None]) for each in self.script.questions if each.key in self.uses]
+        once = [(text, use) for text, use in asked if not use.loops]
+        return any(
+            words.of_question(text) in ("from", "to") or (use.picked and "subscript" in use.kinds) for text, use in once
+        )
 
     def _question(self, question: Question) -> Port:
         """A loop that holds one question and has no limit only asks again after a bad answer."""

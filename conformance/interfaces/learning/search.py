@@ -9,12 +9,12 @@ import numpy as np
 
 from conformance.interfaces import results
 from conformance.interfaces.drafts.draft import Draft, callables, drafts
-from conformance.interfaces.drafts.inputs import Shape
+from conformance.interfaces.drafts.inputs import Field, Shape
 from conformance.interfaces.drafts.survey import Survey
 from conformance.interfaces.driver import Driver
 from conformance.interfaces.effort import ENDLESS
 from conformance.interfaces.evidence import Evidence, Reason, Source, standing
-from conformance.interfaces.learning import amounts, assumptions, confirmation, own_network, refusal
+from conformance.interfaces.learning import amounts, assumptions, confirmation, extras, own_network, refusal
 from conformance.interfaces.learning.probes import Look, Prober
 from conformance.interfaces.learning.refusal import Refusal
 from conformance.interfaces.spec import ADMITTANCES, IMPEDANCES, Interface, Unfit, Way, column
@@ -152,18 +152,23 @@ class _Settler:
     def __init__(self, prober: Prober, draft: Draft, look: Look) -> None:
         self.prober, self.draft, self.look = prober, draft, look
         self.reasons = list(draft.reasons)
+        self.extras: dict[Field, str] = {}
 
     def settled(self, fixed: bool) -> tuple[Look, Reading]:
         """`fixed`: it was given, and only its result is to be found."""
         prober, draft = self.prober, self.draft
         interface = assumptions.as_reactances(self._nudged(), draft)
+        interface, notes = (interface, []) if fixed else self._without_extras(interface)
         for _ in range(2):  # under the conventions that are then settled, it may get as far as another result
             elected = self._elected(interface)
             if (interface := self._improved(elected)) == elected:
                 break
-        notes: list[str] = []
+        if notes and not prober.matched(interface):  # so they may be more than that
+            draft.doubts += self.extras
         if interface.result and not fixed:
-            interface, notes = assumptions.tested(prober, draft, interface)
+            draft.doubts += extras.unanswered(prober, interface)
+            interface, assumed = assumptions.tested(prober, draft, interface)
+            notes += assumed
             interface = self._in_its_order(interface)
         for choice, applied in draft.conventions:
             for value in [each for each in choice.ranked if applied(interface, each) == interface][:1]:
@@ -186,6 +191,15 @@ class _Settler:
             given = learnt.at(one.entries[0]) if learnt.place_of(one.entries[0].name) else "own"
             self.reasons.append(reason._replace(answer=f"{reason.answer}, given as {given}"))
         return learnt
+
+    def _without_extras(self, interface: Interface) -> tuple[Interface, list[str]]:
+        elected = self._elected(interface)
+        if elected.result and self.prober.failing(elected):
+            self.extras = extras.idle_values(self.prober, self.look, elected)
+        for one, value in self.extras.items():
+            interface = interface.put(f"={value}", *one.entries)
+        says = "It adds a branch to the reference of its own, by {}. That was given as {}, so that it adds nothing."
+        return interface, [says.format(*each) for each in self.extras.items()]
 
     def _elected(self, interface: Interface) -> Interface:
         drafted = self.draft.interface

@@ -101,6 +101,8 @@ def _others(slot: Node, material: Material) -> Texts:
         is_the_other_end = any(pair.keys() == {slot.text, name} for pair in material.ends(scope))
         if is_the_other_end or (value in material.rows and now not in material.rows):
             yield Odds.USUAL, name
+        elif value is None and any(node.text == name for node in scope.walk() if is_count(node)):  # a parameter
+            yield Odds.COMMON, name
         else:
             yield Odds.RARE if value in (None, now) else Odds.COMMON, name
     of_a_bus = Odds.USUAL if now in material.other_rows else Odds.RARE if now in material.rows else Odds.UNUSUAL
