@@ -185,13 +185,17 @@ class Driver:
             pairs = getattr(interface, way)
             return {name: values.whole(spec, self.original.template(interface, way, name)) for name, spec in pairs}
 
+        variables = filled(Way.VARIABLES)
+        for name, value in variables.items():
+            if name in self.script.data and self.script.data[name].loses_rows(value):
+                raise Unsupported(f"{name} is a dict by bus, so it cannot hold two branches in parallel")
         outputs = self.script.functions[0].outputs if self.script.functions else ()
         wanted = [k for k, name in enumerate(outputs) if name in (interface.result, interface.labels)]
         return Inputs(
             function=interface.function,
             arguments=list(_with_structs(filled(Way.ARGUMENTS)).values()),
             outputs=outputs if values.case.prepared else outputs[: max(wanted, default=0) + 1],
-            variables=filled(Way.VARIABLES),
+            variables=variables,
             globals=_with_structs(filled(Way.GLOBALS)),
             files=filled(Way.FILES),
             arrays=interface.arrays,

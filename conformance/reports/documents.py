@@ -18,8 +18,8 @@ from zbuslab.render.document import Beside, Block, Cell, Code, Document, Drawing
 from zbuslab.render.drawing.diagrams import of_network
 
 _NEXT = (
-    "To say how it takes a network, write this with --save-interface FILE.toml, fill in each ?, and pass it to "
-    "--interface."
+    "This is the best guess, which no run confirmed. Write it with --save-interface FILE.toml, which lists the words "
+    "to use. Fill in any ?, correct the rest, and pass it to --interface."
 )
 MAX_OTHERS = 4  # answers that were passed over, in an explanation
 _FIRST_SCREEN = 20  # lines of a script that a browser shows without scrolling

@@ -38,16 +38,38 @@ _WORD = re.compile(r"\w+|\S")
 class _Lead(NamedTuple):
     """An edit that helped without being a mend, and a network that it still fails on."""
 
-    nearness: tuple[float, ...]
+    nearness: tuple[float, ...]  # as `_nearness` gives it, or infinite if it passes the example
     offer: Offer
     case: Case
 
 
 class _Proved(NamedTuple):
-    left: float  # networks that still fail
-    words: int  # that it changes
+    """A mend that harms nothing on the suite."""
+
     mend: Mend
-    doubts: list[Case]  # those networks, simplest first
+    words: int  # that its last edit changes
+    failing: list[Run]  # still, simplest first
+
+    @property
+    def offer(self) -> Offer:
+        return self.mend[-1].offer
+
+    @property
+    def left(self) -> float:
+        return sum(REORDERED if smallest.only_reordered(run) else 1 for run in self.failing)
+
+    @property
+    def is_partial(self) -> bool:
+        """Whether a network in textbook order still fails."""
+        return bool(self.failing) and not self.failing[0].departures
+
+    def improves_on(self, other: "_Proved", words: float) -> bool:
+        """Two like slips can be half made up for by spoiling a right line that feeds them both. So a partial mend
+        replaces only one on its own line."""
+        script = self.mend[-1].before.script
+        return (self.left, words) < (other.left, other.words) and (
+            not self.is_partial or _overlap(self.offer, other.offer, script)
+        )
 
 
 class Mender:
@@ -55,7 +77,7 @@ class Mender:
         """`cautious`: the interface is only a guess, so no edit may change what the input means."""
         self.proof, self.cautious, self.effort = proof, cautious, proof.trials.driver.effort
         self.tried = 0
-        self._witnesses: list[Case] = []  # on which an edit that passed the example was seen to fail
+        self._hurdles: list[Case] = []  # on which an edit that passed the example was seen to fail
 
     def search(self, runs: float) -> Mend | None:
         mend = self._after((), self.proof.place, self.effort.spent + runs)
@@ -64,7 +86,8 @@ class Mender:
     def _after(self, made: Mend, place: Place, limit: float) -> Mend | None:
         """One more edit, or one that helps and then others."""
         trials = made[-1].after if made else self.proof.trials
-        is_last = len(made) + 1 == MAX_EDITS or self.proof.place.step.run.departures
+        is_of_order = self.proof.place.step.run.departures  # its algebra is right, so it is worth one edit only
+        is_last = len(made) + 1 == MAX_EDITS or is_of_order
         leads: list[_Lead] = []
         mend = self._single(made, place, leads, limit if is_last else self._share(limit, FIRST_PASS))
         leads = [] if mend or is_last else sorted(leads, key=lambda lead: lead.nearness, reverse=True)[:MAX_LEADS]
@@ -83,32 +106,38 @@ class Mender:
         trials = made[-1].after if made else self.proof.trials
         best: _Proved | None = None
         for offer in track(iter(self._offers(trials, place)), "Trying small edits"):
-            is_rarer = best is not None and offer.odds > best.mend[-1].offer.odds + AS_LIKELY
-            if self.effort.spent >= stop or (best and is_rarer and not best.doubts):
+            is_rarer = best is not None and offer.odds > best.offer.odds + AS_LIKELY
+            if self.effort.spent >= stop or (best and is_rarer and not best.failing):
                 break
             words = np.inf if is_rarer else size(offer, trials.script)
-            if best and words >= best.words and not self._passes(trials, offer, best.doubts[:1]):
-                continue
+            if (
+                best
+                and words >= best.words
+                and not self._passes(trials, offer, [each.case for each in best.failing[:1]])
+            ):
+                continue  # it is no smaller, and puts no more right
             is_promising = self._is_promising(trials, place, offer, leads)
             if not (is_promising and (tried := self.proof.tried(trials, offer.edits))):
                 continue
-            left = sum(REORDERED if smallest.only_reordered(run) else 1 for run in tried.left)
-            doubts = sorted(tried.left, key=lambda run: (len(run.departures), len(run.edges)))
-            is_partial = bool(doubts) and not doubts[0].departures
-            if best and (left, words) >= best[:2]:
-                continue
-            if best and is_partial and not _overlap(offer, best.mend[-1].offer, trials.script):
-                continue  # two like slips can be half made up for by spoiling a right line that feeds them both
             mend = (*made, Edited(offer, trials, trials.edited(offer.edits, tried.right)))
-            failing = [run.case for run in tried.left]
-            if (objection := self.proof.objection(mend, failing)) is None:
-                further = LOOK_FOR_MORE if is_partial else LOOK_FURTHER * size(offer, trials.script)
-                stop = min(self.effort.spent + min(further, LOOK_FOR_MORE), stop if best else FOR_MENDING)
-                best = _Proved(left, size(offer, trials.script), mend, [run.case for run in doubts])
-            elif objection.still:
-                leads.append(_Lead((np.inf, -len(failing)), offer, objection.still))
-                self._witnesses += [objection.still] if not made and len(failing) < len(self.proof.failing) else []
+            failing = sorted(tried.left, key=lambda run: (len(run.departures), len(run.edges)))
+            found = _Proved(mend, size(offer, trials.script), failing)
+            if best and not found.improves_on(best, words):
+                continue
+            if self._is_proved(found, leads):
+                further = LOOK_FOR_MORE if found.is_partial else min(LOOK_FURTHER * found.words, LOOK_FOR_MORE)
+                # A mend in hand earns that much, even beyond this slip's share.
+                best, stop = found, min(self.effort.spent + further, stop if best else FOR_MENDING)
         return best.mend if best else None
+
+    def _is_proved(self, found: _Proved, leads: list[_Lead]) -> bool:
+        """One that does no harm, but leaves a network still showing the slip, is a lead."""
+        objection = self.proof.objection(found.mend, [run.case for run in found.failing])
+        if objection and objection.still:
+            leads.append(_Lead((np.inf, -len(found.failing)), found.offer, objection.still))
+            if len(found.mend) == 1 and len(found.failing) < len(self.proof.failing):
+                self._hurdles.append(objection.still)
+        return objection is None
 
     def _passes(self, trials: Trials, offer: Offer, some: Sequence[Case]) -> bool:
         return any(self.proof.passes(trials.attempt(case, offer.edits)) for case in some)
@@ -121,9 +150,9 @@ class Mender:
             if (nearness := _nearness(run, place)) > _nearness(trials.run(case), place):
                 leads.append(_Lead(nearness, offer, case))
             return False
-        if witness := next((each for each in self._witnesses if not self._passes(trials, offer, [each])), None):
-            leads.append(_Lead((np.inf, -np.inf), offer, witness))
-        return witness is None
+        if hurdle := next((each for each in self._hurdles if not self._passes(trials, offer, [each])), None):
+            leads.append(_Lead((np.inf, -np.inf), offer, hurdle))
+        return hurdle is None
 
     def _offers(self, trials: Trials, place: Place) -> list[Offer]:
         """Edits that one operator finds equally likely in one statement share those odds between them."""
@@ -183,13 +212,15 @@ def _nearness(run: Run, place: Place) -> tuple[float, ...]:
     if run.transcript.stopped or run.unsupported:
         return (-1,)
     if failure and was and place.how == How.CRASH:  # a name that is put right lets it go on to another failure
-        return 0, failure.line > was.line or ("defined" in was.message and "defined" not in failure.message)
+        is_later = failure.file == was.file and failure.line > was.line
+        return 0, is_later or ("defined" in was.message and "defined" not in failure.message)
     if run.found is None or (failure and not was):
         return (0,)
     if run.found.values.shape != expected.shape:
         return (1,)
     right = int((~results.differing(run.found, expected, run.tolerance)).sum())
-    if step.old is None or step.case < 3 or step.old.values.shape != expected.shape or len(expected) < 2:
+    is_a_link = step.case > 2
+    if step.old is None or not is_a_link or step.old.values.shape != expected.shape or len(expected) < 2:
         return 2, right, 0
     with np.errstate(all="ignore"):  # a link changes Z by a border times itself over a pivot, and either may be right
         ratios = (run.found.values - step.old.values) / (expected - step.old.values)

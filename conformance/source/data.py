@@ -20,7 +20,6 @@ from zbuslab.network.model import Array
 Cell = complex | str | None  # None keeps what the script's own row has there
 
 INLINE = " on line "  # in the name of a number that no variable holds
-HEADING_LINES = 3  # above a table, in which a remark may name its columns
 MAKERS = frozenset({"zeros", "ones", "eye", "identity", "empty", "full", "false", "true", "sparse", "cell"})
 _NAMED = {"i": 1j, "j": 1j, "pi": cmath.pi, "inf": cmath.inf, "nan": cmath.nan}
 _OPERATIONS: dict[str, Callable[..., Any]] = {
@@ -75,10 +74,12 @@ class Datum:
     def values(self) -> Array:
         return numbers(self.cells)
 
-    @property
-    def remark(self) -> str:
-        """What is said just above it, or on its first line."""
-        return self.nodes[0].source.remarks(self.nodes[0].statement.line - HEADING_LINES, self.nodes[0].line + 1)
+    def loses_rows(self, value: Any) -> bool:
+        """Whether it is a dict, and two of these rows would have one key."""
+        if self.nodes[0].op != "dict" or not isinstance(value, Sheet) or self.rows[0].counter:
+            return False
+        width = sum(cell.end <= self.nodes[0].parts[0].end for cell in self.rows[0].cells)
+        return len({tuple(row[:width]) for row in value.rows}) < len(value.rows)
 
     def edits(self, value: Any, written: Callable[[Any], str], python: bool) -> Iterator[Edit]:
         """Every line stays where it was."""

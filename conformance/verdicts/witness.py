@@ -61,7 +61,10 @@ def _assignments(script: Script, inputs: Inputs) -> list[str]:
     found = []
     for name, value in inputs.variables.items():
         own = script.data[name]
-        found.append(f"{name} = {script.written(value.filled(own.cells) if isinstance(value, Sheet) else value)}")
+        text = script.written(value.filled(own.cells) if isinstance(value, Sheet) else value)
+        if own.nodes[0].op == "dict":
+            text = next(own.edits(value, script.written, python=True)).new.replace("\n", "")
+        found.append(f"{name} = {text}")
     for name, value in inputs.files.items():
         is_plain = isinstance(value, Sheet) and all(cell is not None for row in value.rows for cell in row)
         found.append(

@@ -94,8 +94,31 @@ end
 def test_a_shunt_of_its_own_is_a_note_and_no_slip(check, start, extra):
     text = f"{start}Ybus(1, 1) = Ybus(1, 1) + {extra};\n"
     report = check(text, "f.m")
-    assert (report.verdict, report.slips) == ("right", ()) and "adds nothing" in report.notes[0]
+    assert (report.verdict, report.slips) == ("right", ()) and "changes nothing" in report.notes[0]
     assert check(text.replace("Ybus(e, e) + ", ""), "f.m", budget=0).verdict in ("wrong", "unchecked")
+
+
+@pytest.mark.parametrize(
+    ("start", "z"),
+    [
+        ("XR = 10;", "data(k, 4) / XR + 1i * data(k, 4)"),
+        ("old = 50; new = 100;", "data(k, 3) + 1i * data(k, 4) * new / old"),
+    ],
+)
+def test_a_rating_or_a_ratio_is_never_mended_away(check, start, z):
+    report = check(start + YBUS.replace("data(k, 3) + 1i * data(k, 4)", z))
+    assert report.verdict in ("right", "unchecked") and not report.slips
+
+
+def test_a_dict_by_bus_is_given_no_two_shunts_at_one(check):
+    start = "import numpy as np\nrows = [(1, 2, 0.02, 0.2), (2, 3, 0.03, 0.3)]\ngens = {1: 0.2, 3: 0.25}\n"
+    text = start + IN_PYTHON.replace(
+        "print", "for bus, x in gens.items():\n    Ybus[bus - 1, bus - 1] += 1 / (1j * x)\nprint"
+    )
+    assert check(text, "lab.py").verdict == "right"
+    assert "gens = {" in "".join(
+        check(text.replace("1 / (1j", "2 / (1j").replace("[-1, 1]", "[1, 1]"), "lab.py", budget=0).witness.changes
+    )
 
 
 def test_a_list_that_is_picked_from_by_a_search_is_understood(check):

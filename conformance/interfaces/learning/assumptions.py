@@ -91,6 +91,13 @@ def against_its_words(script: Script, draft: Draft, interface: Interface) -> Ite
                 yield f"It halves {field}, which was therefore given as the total B. Its words say B/2: check which."
             elif abs(factor) == 1 / 2 and total and not half:
                 yield f"It adds all of {field} at each end, so that was given as B/2. Its words say total: check which."
+    shunts = [each for each in given if roles[each].role == "b"]
+    if interface.task.stepwise and interface.roles & set(IMPEDANCES):
+        for field in (each for each in shunts if each.sample is not None and (each.sample.real > 0).all()):
+            yield (
+                f"It adds {field} to the Y-bus as it is, so that was given as a susceptance. Its own would all be "
+                "capacitors: if they are the reactances of sources, their reciprocal is missing."
+            )
     other_side = "from" if interface.tap_side == "to" else "to"
     if "tap" in interface.takes and words.says(f"tap at {other_side}", prose):
         yield f"It has its taps on the {interface.tap_side} side. Its words say the {other_side} side: check which."

@@ -57,7 +57,7 @@ class Look(NamedTuple):
     interface: Interface  # with its task and its result, if it has one
     run: Run
     election: Election
-    witness: Candidate | None  # a matrix that has the shape of the network
+    shaped: Candidate | None  # a matrix that has the shape of the network
     evidence: list[Evidence]  # of how far it got
 
     @property
@@ -130,7 +130,7 @@ class Prober:
         looks: list[Look] = []
         for probe in self._probes(interface):
             for constants in [unknown, starts] if starts != unknown else [starts]:
-                if not any(each.witness for each in looks):
+                if not any(each.shaped for each in looks):
                     looks.append(self._chained(self._look(interface, probe, constants), probe))
         look = max(looks, key=lambda each: each.standing)
         elected = {name: getattr(look.interface, name) for name in ("task", "result", "implied_j", "then")}
@@ -168,10 +168,10 @@ class Prober:
         run = replace(run, interface=replace(run.interface, task=task, result=name, implied_j=interface.implied_j))
         whole = [each for each in ranked if each is ranked[0] or each.found.values.diagonal().all()]
         is_a_bus = task == YBUS and values.shape[-1] > run.case.size  # what was given as the reference
-        witness = None if is_a_bus else next((each for each in whole if matrices.fits(each, run)), None)
+        shaped = None if is_a_bus else next((each for each in whole if matrices.fits(each, run)), None)
         sized = bool(ranked) and matrices.admittances(ranked[0].found, ranked[0].looks_like, run) is not None
         shown = {
-            ("a matrix of its own has entries just where the network has lines", 4 * DECISIVE): witness,
+            ("a matrix of its own has entries just where the network has lines", 4 * DECISIVE): shaped,
             ("its matrix is right after the first branches", STRONG * len(run.progress.done)): run.progress.done,
             ("it leaves a matrix with a row for each bus", FAIR): sized,
             ("it can be given a network", WEAK): not run.unsupported,
@@ -179,7 +179,7 @@ class Prober:
             ("it leaves a matrix", WEAK): ranked,
         }
         evidence = [Evidence(claim, Source.RUN, strength) for (claim, strength), holds in shown.items() if holds]
-        return Look(interface, run, held, witness, evidence)
+        return Look(interface, run, held, shaped, evidence)
 
     def _elected(self, held: Election) -> tuple[NetworkTask, str]:
         """The first of the election, unless the run failed before a variable that can only be the result."""
@@ -199,15 +199,15 @@ class Prober:
         for name in (each.name for each in script.functions if each.required == 1 and each.name != interface.function):
             if any(map(inverts, script.defined[name].walk())):
                 both = self._look(replace(look.run.interface, then=name, result=""), probe, {})
-                if both.witness and both.interface.task == ZBUS:
+                if both.shaped and both.interface.task == ZBUS:
                     return both
         return look
 
     def measured(self, look: Look, interface: Interface) -> Array | None:
         """The Y-bus that another interface gives, by the matrix that had the network's shape."""
-        if look.witness is None or self.exhausted:
+        if look.shaped is None or self.exhausted:
             return None
-        kind, then = look.witness.looks_like, look.interface.then
-        read = replace(interface, result=look.witness.name, task=kind, then=then, implied_j=False, padded=False)
+        kind, then = look.shaped.looks_like, look.interface.then
+        read = replace(interface, result=look.shaped.name, task=kind, then=then, implied_j=False, padded=False)
         run = self.run(read, look.run.case, exact=True)
         return matrices.admittances(run.found, kind, run) if run.found else None

@@ -55,7 +55,7 @@ def of(prober: Prober, tried: Tried, reasons: Sequence[Reason]) -> Refusal:
 def _failure(prober: Prober, tried: Tried) -> Failure | None:
     script = prober.script
     fed = [run.failure for run in prober.runs.values() if run.failure and run.failure.kind in ("gap", "parse")]
-    fed = [] if any(look.witness for _, look in tried) else fed
+    fed = [] if any(look.shaped for _, look in tried) else fed
     missing = _missing(script) or (script.chosen_file and not script.files) or script.declared - script.variables
     if missing or not (script.runs_alone or any(not function.required for function in script.functions[:1])):
         return next(iter(fed), None)
@@ -85,7 +85,7 @@ def _with_a_draft(prober: Prober, draft: Draft, look: Look) -> tuple[str, str]:
     given = f"{missing[0]} is not beside it, and given a network in its place" if missing else "given a network"
     if look.election.every and matrices.named(name := look.election.result.best.name):
         return understood, f"{given}, no entry of {name} was one of that network's"
-    return understood, f"{given}, it left no matrix of that network"
+    return understood, f"{given}, none of its matrices was seen to be of that network"
 
 
 def _with_no_draft(script: Script, survey: Survey) -> tuple[str, str]:
@@ -109,7 +109,7 @@ def _form(survey: Survey, *tried: tuple[Draft, Look]) -> Interface:
     for draft, look in tried:
         form = look.interface
         unknown = [port for port in survey.ports if any(field in draft.doubts for field in port.fields)]
-        for field in (each for rows in draft.layout for each in rows.amounts if not look.witness):
+        for field in (each for rows in draft.layout for each in rows.amounts if not look.shaped):
             form = form.put(GAP, *field.entries) if form.place_of(field.entries[0].name) else form
     for port in unknown:
         form = form.put(port.blank("branches"), port.entry)

@@ -30,6 +30,7 @@ MAX_LOOKS = 70  # at drafts and their conventions
 MAX_SETTLED = 3  # drafts that are nudged and settled
 SIMPLEST = 2  # gates, one of which a script must get right before the others are worth a run
 _FORKED = "0-1 j0.83, 1-2 j0.31, 2-3 j0.47, 1-4 j0.26"
+_BY_BUS = (0, 1, 3)  # its first branches, for a script that takes all of those at bus 1 before any at bus 2
 
 
 @dataclass
@@ -79,7 +80,8 @@ def learn(
 
 
 def _may_replace(right: Interface, earlier: Interface) -> bool:
-    """A script that is right under one reading is right, unless that one only spares it what it gets wrong."""
+    """A script that is right under one reading is right, unless that one only spares it what it gets wrong: it must
+    judge the same matrix, and give it all that the earlier did, such as charging."""
     return (right.task, right.result) == (earlier.task, earlier.result) and right.takes >= earlier.takes
 
 
@@ -125,7 +127,7 @@ def _as_given(prober: Prober, given: Interface) -> Reading | Refusal:
 
 def _promising(prober: Prober, every: Sequence[Draft], confirmed: Sequence[Reading]) -> Iterator[tuple[Draft, Look]]:
     """Those under which the script's matrix has the shape of the network, as they are found; else the nearest. Once
-    one is confirmed, the others are looked at only as they stand."""
+    the caller has added one to `confirmed`, the others are looked at only as they stand."""
     nearest: dict[Draft, Look] = {}
     looks = 0
     for changed in range(MAX_CHANGED + 1):
@@ -133,16 +135,16 @@ def _promising(prober: Prober, every: Sequence[Draft], confirmed: Sequence[Readi
         for draft, interface in ((one, each) for one in every for each in one.variants(changed)):
             if prober.exhausted or looks >= MAX_LOOKS or (changed and confirmed):
                 break
-            if draft in nearest and nearest[draft].witness:
+            if draft in nearest and nearest[draft].shaped:
                 continue
             look, looks = prober.look(interface, dict(amounts.starts(draft, interface))), looks + 1
             nearest[draft] = max(nearest.get(draft, look), look, key=lambda each: each.standing)
-            if look.witness and look.has_spare_rows and not look.interface.task.stepwise:
+            if look.shaped and look.has_spare_rows and not look.interface.task.stepwise:
                 doubtful.append((draft, look))
-            elif look.witness:
+            elif look.shaped:
                 yield draft, look
         yield from doubtful
-    if nearest and not any(look.witness for look in nearest.values()):
+    if nearest and not any(look.shaped for look in nearest.values()):
         yield max(nearest.items(), key=lambda pair: pair[1].standing)
 
 
@@ -152,7 +154,7 @@ class _Settler:
     def __init__(self, prober: Prober, draft: Draft, look: Look) -> None:
         self.prober, self.draft, self.look = prober, draft, look
         self.reasons = list(draft.reasons)
-        self.extras: dict[Field, str] = {}
+        self.extras: list[Field] = []
 
     def settled(self, fixed: bool) -> tuple[Look, Reading]:
         """`fixed`: it was given, and only its result is to be found."""
@@ -163,7 +165,7 @@ class _Settler:
             elected = self._elected(interface)
             if (interface := self._improved(elected)) == elected:
                 break
-        if notes and not prober.matched(interface):  # so they may be more than that
+        if self.extras and not any(case.size > 1 for case in prober.matched(interface)):  # they may be why
             draft.doubts += self.extras
         if interface.result and not fixed:
             draft.doubts += extras.unanswered(prober, interface)
@@ -194,14 +196,15 @@ class _Settler:
 
     def _without_extras(self, interface: Interface) -> tuple[Interface, list[str]]:
         elected = self._elected(interface)
-        if elected.result and self.prober.failing(elected):
-            self.extras = extras.idle_values(self.prober, self.look, elected)
-        for one, value in self.extras.items():
-            interface = interface.put(f"={value}", *one.entries)
-        says = "It adds a branch to the reference of its own, by {}. That was given as {}, so that it adds nothing."
-        return interface, [says.format(*each) for each in self.extras.items()]
+        if not (elected.result and self.prober.failing(elected)):
+            return interface, []
+        found = extras.Extras(self.prober, self.look, elected)
+        self.extras, idle = found.reshaping, found.idle_values()
+        says = "None of our networks has what {} stands for. It was given as {}, with which it changes nothing."
+        return found.given(idle, interface), [says.format(*each) for each in idle.items()]
 
     def _elected(self, interface: Interface) -> Interface:
+        """With the result that a fresh look finds. That look is kept."""
         drafted = self.draft.interface
         open_ = replace(interface, result="", until=0, labels=drafted.labels)
         self.look = look = self.prober.look(replace(open_, implied_j=drafted.implied_j, padded=drafted.padded))
@@ -213,8 +216,8 @@ class _Settler:
         """Where nothing is built by cases, a code says something else. It keeps the value that it had for a line."""
         for code in (each for rows in self.draft.layout if not rows.in_cases for each in rows.codes):
             if code.sample is None and (word := column(interface.at(code.entries[0]))).role == "case":
-                line = str((word.codes or interface.codes or (1, 2))[1])
-                constant = line if column(line).role == "constant" else f"'{line}'"
+                _, line, *_ = map(str, word.codes or interface.codes or (1, 2))  # a line is case 2
+                constant = line if column(line).role == "constant" else f"'{line}'"  # a word is quoted
                 interface = replace(interface.put(constant, *code.entries), codes=())
         return interface
 
@@ -228,24 +231,37 @@ class _Settler:
         return interface
 
     def _others(self, interface: Interface) -> Iterator[Interface]:
-        # A slip can look like a change of unit, as a row without its column does.
+        """Each differs in one thing. A slip can mislead a nudge, so the first two take back what that found: a unit,
+        and then the roles themselves."""
         yield amounts.rescaled(interface, self.draft, (*IMPEDANCES, *ADMITTANCES), lambda _: 1)
-        drafted = self.draft.interface  # or it can make an amount move as another would
+        drafted = self.draft.interface
         yield replace(interface, **{way: getattr(drafted, way) for way in Way})
         for choice, applied in self.draft.conventions:
             yield from (applied(interface, value) for value in choice.ranked)
-        held, script = self.look.election, self.prober.script
+        yield from self._with_another_result(interface)
+        yield from self._with_labels(interface)
+        yield from self._as_first_shown(interface)
+
+    def _with_another_result(self, interface: Interface) -> Iterator[Interface]:
+        held = self.look.election
         for rival in held.rivals() if held.every and held.result.best.name == interface.result else ():
             task = held.meant(rival) if held.meant(rival) in self.prober.tasks else interface.task
             padded, real = len(rival.found.values) > self.look.run.case.size, not rival.live.imag.any()
             yield replace(interface, result=rival.name, task=task, padded=padded, implied_j=real)
-        outputs = script.functions[0].outputs if interface.function else ()
-        labels = [*outputs, *(["return1", "return2"] if interface.result.startswith("return") else [])]
-        yield from (replace(interface, labels=name) for name in labels if name != interface.result)
-        top, name = script.main.root.body, interface.result  # it may be shown, and then changed by a later part
+
+    def _with_labels(self, interface: Interface) -> Iterator[Interface]:
+        """Another output may say which bus each row is."""
+        called = (each for each in self.prober.script.functions if each.name == interface.function)
+        labels = [name for each in called for name in each.outputs]
+        labels += ["return1", "return2"] if interface.result.startswith("return") else []
+        return (replace(interface, labels=name) for name in labels if name != interface.result)
+
+    def _as_first_shown(self, interface: Interface) -> list[Interface]:
+        """The result may be shown, and then changed by a later part, such as an outage."""
+        top, name = self.prober.script.main.root.body, interface.result
         writes = [node.line for node in top if any(t.variable == name for each in node.walk() for t in each.targets)]
         shows = [node.line for node in top if node.kind == "do" and any(each.text == name for each in node.walk())]
-        yield from [replace(interface, until=line) for line in shows if writes and writes[0] < line < writes[-1]][:1]
+        return [replace(interface, until=line) for line in shows if writes and writes[0] < line < writes[-1]][:1]
 
     def _is_better(self, other: Interface, interface: Interface) -> bool:
         prober = self.prober
@@ -266,6 +282,5 @@ class _Settler:
             return interface
         forked = cases.Case("forked", cases.from_text(_FORKED), interface.task)
         progress = self.prober.run(interface, forked, Watch.WRITES).progress
-        return (
-            replace(interface, order="by-bus") if progress.done[:3] == (0, 1, 3) and progress.stages > 2 else interface
-        )
+        sorts = progress.done[: len(_BY_BUS)] == _BY_BUS and progress.stages >= len(_BY_BUS)
+        return replace(interface, order="by-bus") if sorts else interface
