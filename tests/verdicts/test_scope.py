@@ -121,6 +121,11 @@ def test_a_dict_by_bus_is_given_no_two_shunts_at_one(check):
     )
 
 
+def test_a_matrix_that_a_crash_left_half_built_is_not_passed(check):
+    start = "import numpy as np\nrows = [(1, 2, 0.05, 0.15), (1, 3, 0.1, 0.3), (2, 3, 0.15, 0.45), (2, 4, 0.1, 0.3)]\n"
+    assert check(start + IN_PYTHON.replace(" - 1", ""), "lab.py").verdict in ("broken", "wrong")
+
+
 def test_a_list_that_is_picked_from_by_a_search_is_understood(check):
     asking = "".join(f"{name} = input('{name}? ');\n" for name in ("F", "T", "X", "HB"))
     text = asking + "data = [F(:), T(:), 0 * X(:), X(:)];\n" + STAMPS

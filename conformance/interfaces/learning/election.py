@@ -39,7 +39,8 @@ class Election:
         choice = Choice("which matrix it is meant to give", self.tasks, lambda task: task.title)
         given, title = self.returned or self.every, f"{self.script.name} {self.run.interface.function}"
         titled = [task for task in self.tasks if task.words.variable.search(title.replace("-", "_"))]
-        gives = {self.meant(each) for each in given if each in self.proper}
+        shaped = [each for each in given if each.name != results.PRINTED or fits(each, self.run)]
+        gives = {self.meant(each) for each in shaped or given if each in self.proper}
         if len(titled) == 1 and titled[0].stepwise and not any(named(each.name) for each in given):
             gives = set(titled)
         choice.weigh(Source.RUN, "it gives one", gives)

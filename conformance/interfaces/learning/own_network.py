@@ -33,14 +33,11 @@ def reading(prober: Prober, draft: Draft) -> Interface | None:
     network = prober.driver.original.network
     for interface in islice(_readings(draft), MAX_READINGS):
         for task in prober.tasks:
-            case = network(replace(interface, task=task))
-            found = _paired(prober, replace(interface, task=task), case) if case else None
-            if (
-                case
-                and found
-                and all(prober.run(found, c).matches for c in [case, *islice(variations(found, case), 2)])
-            ):
-                return found
+            read = replace(interface, task=task)
+            if (case := network(read)) and (found := _paired(prober, read, case)):
+                tried = [case, *islice(variations(found, case), 2)]
+                if all(prober.run(found, each).matches for each in tried):
+                    return found
             if prober.exhausted:
                 return None
     return None
@@ -71,6 +68,8 @@ def _readings(draft: Draft) -> Iterator[Interface]:
 def _paired(prober: Prober, interface: Interface, case: Case) -> Interface | None:
     """With its result, if that has the values of the right matrix."""
     run = prober.run(Interface(), chain(2, True), Watch.WRITES)
+    if run.failure and run.failure.kind != "gap":  # a matrix that is half built is that of some smaller network
+        return None
     every = [each for each in matrices.candidates(run, prober.script) if len(each.live) == case.size]
     if not every or np.count_nonzero(case.expected) <= case.size:
         return None
