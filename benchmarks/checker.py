@@ -64,18 +64,24 @@ def _long_script(folder: str) -> Path:
     return path
 
 
+def _costs(command: Command, path: Path, rounds: int) -> tuple[str, str]:
+    starts = _in_starts(partial(process, *command, path, statuses=(0, 1)), rounds)
+    return f"{starts:.1f}", f"{watched(*command, path, statuses=(0, 1))[1] / 1e6:.0f}"
+
+
 def speed() -> list[list[str]]:
+    """The release is not run on the last two, which take it minutes."""
     rows = [["`zbuslab conform`", "Kind", f"Starts at {RELEASE}", "Now", "After a save", f"MB at {RELEASE}", "Now"]]
     with _both() as commands, tempfile.TemporaryDirectory() as folder:
-        scripts = {Path(shutil.copy(ROOT / path, folder)): (kind, 5) for path, kind in CHECKED.items()}
-        scripts[Path(shutil.copy(ROOT / REFUSED, folder))] = "Refused", 1
-        scripts[_long_script(folder)] = "1,000 lines, one mend", 1
-        for path, (kind, rounds) in scripts.items():
-            checks = [(*command, path) for command in commands.values()]
-            starts = [_in_starts(partial(process, *each, statuses=(0, 1)), rounds) for each in checks]
-            starts.append(after_a_save([*checks[-1]], path) / bare_start(7))
-            memory = [watched(*each, statuses=(0, 1))[1] / 1e6 for each in checks]
-            rows.append([f"`{path.name}`", kind, *(f"{n:.1f}" for n in starts), *(f"{n:.0f}" for n in memory)])
+        scripts = {Path(shutil.copy(ROOT / path, folder)): kind for path, kind in CHECKED.items()}
+        hardest = {Path(shutil.copy(ROOT / REFUSED, folder)): "Refused", _long_script(folder): "1,000 lines, one mend"}
+        for path, kind in (scripts | hardest).items():
+            rounds = 3 if kind.endswith("right") else 1
+            old = ("", "") if path in hardest else _costs(commands[RELEASE], path, rounds)
+            new = _costs(commands["Now"], path, rounds)
+            warm = after_a_save([*commands["Now"], path], path) / bare_start(7)
+            rows.append([f"`{path.name}`", kind, old[0], new[0], f"{warm:.1f}", old[1], new[1]])
+            print(rows[-1], flush=True)
     return rows
 
 

@@ -126,6 +126,13 @@ def test_a_matrix_that_a_crash_left_half_built_is_not_passed(check):
     assert check(start + IN_PYTHON.replace(" - 1", ""), "lab.py").verdict in ("broken", "wrong")
 
 
+@pytest.mark.parametrize(("sign", "verdicts"), [("-", ["right"]), ("+", ["wrong", "unchecked"])])
+def test_no_input_is_held_at_zero_to_make_it_right(check, sign, verdicts):
+    parts = f"    d = data(k, 3)^2 + data(k, 4)^2; g = data(k, 3) / d; b = {sign}data(k, 4) / d;\n    e = "
+    text = YBUS.replace("    e = ", parts).replace("/ (data(k, 3) + 1i * data(k, 4))", "* (g + 1i * b)")
+    assert check(text, budget=0).verdict in verdicts
+
+
 def test_a_list_that_is_picked_from_by_a_search_is_understood(check):
     asking = "".join(f"{name} = input('{name}? ');\n" for name in ("F", "T", "X", "HB"))
     text = asking + "data = [F(:), T(:), 0 * X(:), X(:)];\n" + STAMPS

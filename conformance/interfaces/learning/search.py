@@ -148,6 +148,11 @@ def _promising(prober: Prober, every: Sequence[Draft], confirmed: Sequence[Readi
         yield max(nearest.items(), key=lambda pair: pair[1].standing)
 
 
+def _is_in_series(interface: Interface, amount: Field) -> bool:
+    entry = amount.entries[0]
+    return bool(interface.place_of(entry.name)) and column(interface.at(entry)).role in (*IMPEDANCES, *ADMITTANCES)
+
+
 class _Settler:
     """Takes a draft that fits to the interface under which the script does best."""
 
@@ -155,6 +160,7 @@ class _Settler:
         self.prober, self.draft, self.look = prober, draft, look
         self.reasons = list(draft.reasons)
         self.extras: list[Field] = []
+        self._amounts = [each for rows in list(draft.layout)[:1] for each in rows.amounts]  # of the branches
 
     def settled(self, fixed: bool) -> tuple[Look, Reading]:
         """`fixed`: it was given, and only its result is to be found."""
@@ -232,10 +238,11 @@ class _Settler:
 
     def _others(self, interface: Interface) -> Iterator[Interface]:
         """Each differs in one thing. A slip can mislead a nudge, so the first two take back what that found: a unit,
-        and then the roles themselves."""
+        and then the roles themselves, unless that would hold at 0 a part of the impedance, and so hide a slip in it."""
         yield amounts.rescaled(interface, self.draft, (*IMPEDANCES, *ADMITTANCES), lambda _: 1)
         drafted = self.draft.interface
-        yield replace(interface, **{way: getattr(drafted, way) for way in Way})
+        if not any(_is_in_series(interface, each) > _is_in_series(drafted, each) for each in self._amounts):
+            yield replace(interface, **{way: getattr(drafted, way) for way in Way})
         for choice, applied in self.draft.conventions:
             yield from (applied(interface, value) for value in choice.ranked)
         yield from self._with_another_result(interface)
