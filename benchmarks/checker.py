@@ -74,7 +74,7 @@ def speed() -> list[list[str]]:
     rows = [["`zbuslab conform`", "Kind", f"Starts at {RELEASE}", "Now", "After a save", f"MB at {RELEASE}", "Now"]]
     with _both() as commands, tempfile.TemporaryDirectory() as folder:
         scripts = {Path(shutil.copy(ROOT / path, folder)): kind for path, kind in CHECKED.items()}
-        hardest = {Path(shutil.copy(ROOT / REFUSED, folder)): "Refused", _long_script(folder): "1,000 lines, one mend"}
+        hardest = {Path(shutil.copy(ROOT / REFUSED, folder)): "Refused", _long_script(folder): "1,000 lines, one slip"}
         for path, kind in (scripts | hardest).items():
             rounds = 3 if kind.endswith("right") else 1
             old = ("", "") if path in hardest else _costs(commands[RELEASE], path, rounds)
